@@ -1,0 +1,1 @@
+"""Traders, their accounts and what they are entitled to."""

@@ -1,0 +1,1 @@
+"""The project itself, and what the firm does about risk."""

@@ -1,0 +1,1 @@
+"""What the regulation and the exchange say. Knows no customer."""

@@ -1,0 +1,14 @@
+"""Dated thresholds as data: each with its value, its stricter direction and its citation."""
+
+from rules.rulebooks.floors import DEFAULT_RULEBOOK, RULEBOOKS, Floor, floors
+from rules.rulebooks.tightening import check_not_looser, read_value, thresholds_on
+
+__all__ = [
+    "DEFAULT_RULEBOOK",
+    "RULEBOOKS",
+    "Floor",
+    "check_not_looser",
+    "floors",
+    "read_value",
+    "thresholds_on",
+]
