@@ -1,0 +1,94 @@
+"""Reads the dated specifications in data/."""
+
+import tomllib
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, time
+from decimal import Decimal
+from functools import cache
+from importlib.resources import files
+from types import MappingProxyType
+from typing import Any
+
+from rules.engine.products import Family, Hours, Product
+
+# A product's first specification applies to every earlier day, so that an old case finds it.
+BEGINNING = date(1998, 7, 21)
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One product through time."""
+
+    code: str
+    aliases: tuple[str, ...]
+    versions: tuple[tuple[date, Product], ...]  # oldest first
+
+    def on(self, day: date) -> Product:
+        return next((product for since, product in self.versions[::-1] if since <= day), self.versions[0][1])
+
+
+def products_on(day: date) -> Mapping[str, Product]:
+    starts = _change_days()
+    return _products_from(starts[max(bisect_right(starts, day) - 1, 0)])
+
+
+@cache
+def entries() -> tuple[Entry, ...]:
+    tables = {
+        file.name: tomllib.loads(file.read_text(encoding="utf-8"))
+        for file in (files(__package__) / "data").iterdir()
+        if file.name.endswith(".toml")
+    }
+    kinds = tables.pop("kinds.toml")
+    return tuple(
+        Entry(code, tuple(own.get("aliases", ())), tuple(_versions(code, kinds[own["like"]], own)))
+        for _, table in sorted(tables.items())
+        for code, own in table.items()
+    )
+
+
+@cache
+def _change_days() -> list[date]:
+    return sorted({since for entry in entries() for since, _ in entry.versions})
+
+
+@cache
+def _products_from(day: date) -> Mapping[str, Product]:
+    return MappingProxyType({entry.code: entry.on(day) for entry in entries()})
+
+
+def _versions(code: str, kind: dict[str, Any], own: dict[str, Any]) -> Iterator[tuple[date, Product]]:
+    fields = kind | own
+    changes = [{"from": BEGINNING}, *kind.get("changes", ()), *own.get("changes", ())]
+    for since in sorted({change["from"] for change in changes}):
+        for change in changes:
+            if change["from"] == since:
+                fields |= change
+        yield since, _product(code, fields)
+
+
+def _product(code: str, fields: Mapping[str, Any]) -> Product:
+    return Product(
+        code=code,
+        **{
+            name: _READERS[name](value) if name in _READERS else value
+            for name, value in fields.items()
+            if name not in ("like", "aliases", "changes", "from")
+        },
+    )
+
+
+def _hours(text: str) -> Hours | None:
+    return Hours(*map(time.fromisoformat, text.split("-"))) if text else None
+
+
+_READERS: dict[str, Any] = {
+    "family": Family,
+    "multiplier": Decimal,
+    "tick": Decimal,
+    "tax_rate": Decimal,
+    "regular": _hours,
+    "night": _hours,
+}

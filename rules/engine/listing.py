@@ -1,0 +1,95 @@
+"""Which delivery months are listed, and each one's last trading day (最後交易日)."""
+
+from calendar import FRIDAY, THURSDAY, WEDNESDAY
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from itertools import count, islice
+
+from rules.engine.calendar import ONE_DAY, Calendar, add_months
+from rules.engine.errors import InvalidInput
+from rules.engine.products import Product
+from rules.engine.text import N_
+
+_WEEKLY_DAYS = {"W": WEDNESDAY, "F": FRIDAY}
+
+
+def _nth_weekday(first: date, weekday: int, nth: int) -> date:
+    return first + timedelta(days=(weekday - first.weekday()) % 7 + 7 * (nth - 1))
+
+
+def _third_wednesday(first: date, calendar: Calendar) -> date:
+    return calendar.on_or_after(_nth_weekday(first, WEDNESDAY, 3))
+
+
+def _third_friday(first: date, calendar: Calendar) -> date:
+    return calendar.on_or_before(_nth_weekday(first, FRIDAY, 3))
+
+
+def _before_second_friday(first: date, calendar: Calendar) -> date:
+    return calendar.before(_nth_weekday(first, FRIDAY, 2))
+
+
+def _last_thursday(first: date, calendar: Calendar) -> date:
+    return calendar.on_or_before(_nth_weekday(add_months(first, 1), THURSDAY, 0))
+
+
+def _third_last_business_day(first: date, calendar: Calendar) -> date:
+    return calendar.before(calendar.before(calendar.before(add_months(first, 1))))
+
+
+def _two_months_ahead(first: date, calendar: Calendar) -> date:
+    """Brent follows London's last weekday of the month, one earlier at the year's end."""
+    london = Calendar()
+    day = london.on_or_before(add_months(first, -1) - ONE_DAY)
+    return london.before(day) if day.month == 12 else day
+
+
+@dataclass(frozen=True, slots=True)
+class ExpiryRule:
+    title: str
+    last_day: Callable[[date, Calendar], date]  # given the first day of the delivery month
+    cycle: int = 3  # the months after the serial ones are multiples of this
+
+
+EXPIRY_RULES = {
+    "third_wednesday": ExpiryRule(N_("Third Wednesday, or the next business day"), _third_wednesday),
+    "third_friday": ExpiryRule(N_("Third Friday, or the business day before"), _third_friday),
+    "before_second_friday": ExpiryRule(N_("Business day before the second Friday"), _before_second_friday),
+    "last_thursday": ExpiryRule(N_("Last Thursday, or the business day before"), _last_thursday),
+    "third_last_business_day": ExpiryRule(
+        N_("Third-last business day; even months"), _third_last_business_day, cycle=2
+    ),
+    "two_months_ahead": ExpiryRule(
+        N_("Last weekday of the second month before; June and December"), _two_months_ahead, cycle=6
+    ),
+}
+
+
+def last_trading_day(product: Product, month: str, calendar: Calendar) -> date:
+    """`month` is 202504, or a weekly: 202504W2 or 202504F1. Foreign markets' holidays are not known."""
+    first = date(int(month[:4]), int(month[4:6]), 1)
+    if len(month) == 6:
+        return EXPIRY_RULES[product.expiry_rule].last_day(first, calendar)
+    day = _nth_weekday(first, _WEEKLY_DAYS[month[6]], int(month[7]))
+    if day.month != first.month:
+        raise InvalidInput(
+            "no_such_week", N_("There is no weekly contract %(month)s."), field="contract", month=month
+        )
+    return calendar.on_or_after(day)
+
+
+def listed_months(product: Product, day: date, calendar: Calendar) -> list[str]:
+    """The monthly contracts that trade on `day`, nearest first. One trades through its last day."""
+    months = _unexpired_months(product, day, calendar)
+    cycle = EXPIRY_RULES[product.expiry_rule].cycle
+    serial = list(islice(months, product.serial_months))
+    return serial + list(islice((m for m in months if int(m[4:]) % cycle == 0), product.quarter_months))
+
+
+def _unexpired_months(product: Product, day: date, calendar: Calendar) -> Iterator[str]:
+    # A long holiday can push last month's expiry into this one.
+    for offset in count(-1):
+        month = f"{add_months(day, offset):%Y%m}"
+        if last_trading_day(product, month, calendar) >= day:
+            yield month
