@@ -2,6 +2,6 @@
 
 from rules.catalogue.calendar import builtin_calendar
 from rules.catalogue.names import code_for_name, normalise_name
-from rules.catalogue.products import products_on
+from rules.catalogue.products import products_on, stock_product
 
-__all__ = ["builtin_calendar", "code_for_name", "normalise_name", "products_on"]
+__all__ = ["builtin_calendar", "code_for_name", "normalise_name", "products_on", "stock_product"]

@@ -15,6 +15,7 @@ from rules.engine.products import Family, Hours, Product
 
 # A product's first specification applies to every earlier day, so that an old case finds it.
 BEGINNING = date(1998, 7, 21)
+_KINDS = "kinds.toml"
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,19 +35,33 @@ def products_on(day: date) -> Mapping[str, Product]:
     return _products_from(starts[max(bisect_right(starts, day) - 1, 0)])
 
 
+def stock_product(
+    code: str, name: str, shares: Decimal | int, *, is_option: bool = False, etf: bool = False
+) -> Product:
+    """A stock or ETF product on the exchange's standard terms, for one that the catalogue lacks."""
+    kind = f"{'etf' if etf else 'stock'}_{'option' if is_option else 'future'}"
+    own = {"name": name, "multiplier": shares, "underlying_future": f"{code[:2]}F" if is_option else ""}
+    return _product(code, _tables()[_KINDS][kind] | own)
+
+
 @cache
 def entries() -> tuple[Entry, ...]:
-    tables = {
-        file.name: tomllib.loads(file.read_text(encoding="utf-8"))
-        for file in (files(__package__) / "data").iterdir()
-        if file.name.endswith(".toml")
-    }
-    kinds = tables.pop("kinds.toml")
+    kinds = _tables()[_KINDS]
     return tuple(
         Entry(code, tuple(own.get("aliases", ())), tuple(_versions(code, kinds[own["like"]], own)))
-        for _, table in sorted(tables.items())
+        for name, table in sorted(_tables().items())
+        if name != _KINDS
         for code, own in table.items()
     )
+
+
+@cache
+def _tables() -> dict[str, dict[str, Any]]:
+    return {
+        file.name: tomllib.loads(file.read_text(encoding="utf-8"))
+        for file in (files("rules.catalogue") / "data").iterdir()
+        if file.name.endswith(".toml")
+    }
 
 
 @cache
