@@ -1,0 +1,1 @@
+"""The embedded PostgreSQL server. Nothing here needs Django, so that settings can use it."""
