@@ -1,0 +1,1 @@
+"""What the exchange asks of a clearing member (結算會員)."""

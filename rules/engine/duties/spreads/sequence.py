@@ -1,0 +1,94 @@
+"""One session's orders in one product, as the reference matcher is given them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from enum import StrEnum
+
+from rules.engine.contracts import parse_contract
+from rules.engine.duties.spreads.pricing import Condition, PriceLimits, parse_legs
+from rules.engine.errors import InvalidInput
+from rules.engine.text import N_
+
+MOST_STEPS = 20_000
+MOST_MONTHS = 12
+
+
+class Action(StrEnum):
+    ORDER = "order"
+    CANCEL = "cancel"
+    HALT = "halt"
+    RESUME = "resume"  # by a call auction
+
+
+@dataclass(frozen=True, slots=True)
+class Month:
+    reference: Decimal  # 開盤參考價
+    limits: PriceLimits
+    last: Decimal | None = None  # the last trade before the sequence starts
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    at: datetime
+    action: Action = Action.ORDER
+    id: str = ""
+    contract: str = ""  # TX 202511, or the spread TX 202511/202512
+    lots: int = 0  # a spread's side is its far month's
+    price: Decimal | None = None  # None at market
+    condition: Condition = Condition.ROD
+
+
+@dataclass(frozen=True, slots=True)
+class Sequence:
+    opens: datetime
+    closes: datetime
+    tick: Decimal | None
+    months: Mapping[str, Month]
+    steps: tuple[Step, ...]
+
+
+def require_playable(sequence: Sequence) -> None:
+    _require_months(sequence.months)
+    if len(sequence.steps) > MOST_STEPS:
+        message = N_("A sequence may have at most %(most)s steps.")
+        raise InvalidInput("invalid_sequence", message, field="steps", most=MOST_STEPS)
+    placed: set[str] = set()
+    latest = None
+    for number, step in enumerate(sequence.steps, 1):
+        if latest is not None and step.at < latest:
+            problem = N_("Step %(number)s is earlier than the step before it.")
+        else:
+            problem = _problem(step, placed, sequence.months)
+        if problem:
+            raise InvalidInput("invalid_sequence", problem, field="steps", number=number, id=step.id)
+        if step.action is Action.ORDER:
+            placed.add(step.id)
+        latest = step.at
+
+
+def _require_months(months: Mapping[str, Month]) -> None:
+    contracts = [parse_contract(name) for name in months]
+    products = {contract.product for contract in contracts}
+    if len(products) != 1 or len(months) > MOST_MONTHS or any(each.is_option for each in contracts):
+        message = N_("Give from one to %(most)s months of one futures product.")
+        raise InvalidInput("invalid_sequence", message, field="months", most=MOST_MONTHS)
+    for name, month in months.items():
+        if any(price is not None and price not in month.limits for price in (month.reference, month.last)):
+            message = N_("The reference or last price of %(contract)s is outside its price limits.")
+            raise InvalidInput("invalid_sequence", message, field="months", contract=name)
+
+
+def _problem(step: Step, placed: set[str], months: Mapping[str, Month]) -> str:
+    if step.action is Action.CANCEL and step.id not in placed:
+        return N_("Step %(number)s cancels “%(id)s”, which no earlier step placed.")
+    if step.action is not Action.ORDER:
+        return ""
+    if not (step.id and step.contract and step.lots):
+        return N_("Step %(number)s needs an order number, a contract and lots.")
+    if step.id in placed:
+        return N_("Step %(number)s uses the order number “%(id)s” a second time.")
+    if any(leg and leg not in months for leg in parse_legs(step.contract)):
+        return N_("Step %(number)s is in a month that has no reference price and limits.")
+    return ""
