@@ -68,12 +68,13 @@ def _for_spread(taker: Entry, books: Books, last: Mapping[str, Decimal | None]) 
             near_reference=books.months[near].reference,
         )
         deals = [_deal(near, near_price, taker, -side, maker), _deal(far, far_price, taker, side, maker)]
-        yield (side * maker.limit, maker.number), Match(Way.SPREAD, deals)
+        yield (side * maker.limit, side * maker.limit, maker.number), Match(Way.SPREAD, deals)
     for in_near, in_far in _leg_pairs(taker, books):
         price = in_far.price - in_near.price
         if taker.accepts(price):
             unheld = in_far.unheld_price - in_near.unheld_price
-            rank = (side * unheld, max(in_near.number, in_far.number), in_near.number + in_far.number)
+            ages = sorted((in_near.number, in_far.number), reverse=True)
+            rank = (side * price, side * unheld, *ages)
             yield rank, Match(Way.TWO_OUTRIGHTS, _take(taker, -side, in_near) + _take(taker, side, in_far))
 
 
