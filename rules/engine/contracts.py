@@ -55,3 +55,9 @@ def parse_contract(text: str) -> Contract:
 def product_of(contract: str) -> str:
     """The product code of a canonical contract name."""
     return contract.partition(" ")[0]
+
+
+@lru_cache(maxsize=4096)
+def month_order(month: str) -> tuple[str, int, bool]:
+    """Sorts months by expiry. A monthly contract expires in the third week."""
+    return month[:6], int(month[7:] or 3), month[6:7] == "F"

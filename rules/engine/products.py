@@ -46,6 +46,11 @@ class Product:
     tax_rate: Decimal | None = None  # 期交稅, on a future's value or an option's premium
     confirmed: bool = True
 
+    @property
+    def needs_checklist(self) -> bool:
+        """It can be liquidated at night, so only a trader who signed the checklist may open it."""
+        return self.night is not None and not self.exempt_at_night
+
 
 @dataclass(frozen=True, slots=True)
 class ProductTerms:

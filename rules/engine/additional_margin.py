@@ -1,0 +1,89 @@
+"""Additional margin (加收保證金) on the lots above a trader's share of the position limit."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from math import floor
+from typing import NamedTuple
+
+from rules.engine.account import ZERO, AccountQuestion, Category, Terms
+from rules.engine.contracts import product_of
+from rules.engine.holdings import net_lots
+from rules.engine.limits import Limit, family_code, limit_for
+from rules.engine.margin.lots import exchange_amount
+from rules.engine.marks import Instrument, board_for
+from rules.engine.products import Family, Product
+from rules.engine.thresholds import Thresholds
+
+
+class Concentration(NamedTuple):
+    """One product with its minis. Without a known limit, `allowed` and `amount` are None."""
+
+    product: str
+    indicator: Decimal  # 加收保證金指標
+    lots: Decimal  # that count
+    limit: int | None = None
+    allowed: int | None = None
+    lot_margin: Decimal | None = None  # looked up only when lots are over
+    amount: Decimal | None = None
+
+    @property
+    def lots_over(self) -> Decimal:
+        return ZERO if self.allowed is None else max(self.lots - self.allowed, ZERO)
+
+
+def indicator_for(product: Product, terms: Terms, thresholds: Thresholds) -> Decimal:
+    granted = (terms.indicator, *map(terms.product_indicators.get, (product.code, product.parent)))
+    own = [indicator for indicator in granted if indicator is not None]
+    if own:
+        return min(max(own), thresholds.widening_max_indicator)
+    if terms.category is Category.PROFESSIONAL:
+        return thresholds.professional_default_indicator
+    if product.family in (Family.STOCK, Family.ETF):
+        return thresholds.stock_default_indicator
+    return thresholds.default_indicator
+
+
+def additional_margin_by_product(q: AccountQuestion) -> dict[str, Decimal]:
+    """TWD for each product held, zero included. One whose limit is not known is left out."""
+    return {line.product: line.amount for line in concentrations(q) if line.amount is not None}
+
+
+def concentrations(q: AccountQuestion, *, at_settlement: bool = True) -> list[Concentration]:
+    families: dict[str, dict[str, int]] = {}
+    for contract, lots in net_lots(q.account.positions).items():
+        families.setdefault(family_code(q.market.product(product_of(contract))), {})[contract] = lots
+    return [_concentration(q, code, families[code], at_settlement) for code in sorted(families)]
+
+
+def _concentration(q: AccountQuestion, code: str, held: Mapping[str, int], at_settlement: bool) -> Concentration:
+    market, terms = q.market, q.account.terms
+    products = {contract: market.product(product_of(contract)) for contract in held}
+    largest = min(products.values(), key=lambda product: (product.lots_per_parent_lot, product.code))
+    indicator = indicator_for(largest, terms, q.thresholds)
+    limit = limit_for(market, largest, terms)
+    weigh = (limit or Limit(code, 0)).weigh
+
+    sides = [[contract for contract in held if held[contract] < 0]]
+    if not largest.is_option:
+        sides.append([contract for contract in held if held[contract] > 0])
+    lots, side = max((sum((weigh(products[c], held[c]) for c in side), ZERO), sorted(side)) for side in sides)
+    if limit is None:
+        return Concentration(code, indicator, lots, amount=None if lots else ZERO)
+    allowed = floor(limit.lots * indicator)
+    if lots <= allowed:
+        return Concentration(code, indicator, lots, limit.lots, allowed, amount=ZERO)
+    board = board_for(market, q.at, at_settlement)
+    lot_margin = max(_lot_margin(board[contract], limit) for contract in side)
+    amount = (lots - allowed) * lot_margin * q.thresholds.additional_margin_rate
+    return Concentration(code, indicator, lots, limit.lots, allowed, lot_margin, amount)
+
+
+def _lot_margin(instrument: Instrument, limit: Limit) -> Decimal:
+    """The initial margin, or an option's A value, of one lot as the limit counts it."""
+    product = instrument.product
+    name = "initial_a" if product.is_option else "initial"
+    counted = instrument.market.terms[limit.product]
+    if not counted.by_rate and getattr(counted, name) is not None:
+        return getattr(counted, name) * instrument.rate
+    price = instrument.spot() if product.is_option and instrument.terms.by_rate else instrument.mark
+    return exchange_amount(instrument, name, price) / limit.weigh(product, 1)

@@ -1,0 +1,103 @@
+"""An account's lots, offset and valued contract by contract."""
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from typing import NamedTuple
+
+from rules.engine.account import ZERO, Position
+from rules.engine.marks import Board, Instrument
+
+
+class Holding(NamedTuple):
+    """What is open in one contract, all on one side. Lots are signed and amounts are in TWD."""
+
+    instrument: Instrument
+    positions: Sequence[Position]
+    lots: int
+    day_trade_lots: int
+    floating_pnl: Decimal = ZERO
+    risk_floating_pnl: Decimal = ZERO
+    unsettled_gain: Decimal = ZERO
+    option_value: Decimal = ZERO  # negative when short
+    risk_option_value: Decimal = ZERO
+
+
+def offset(positions: Iterable[Position]) -> tuple[dict[str, Sequence[Position]], dict[str, Decimal]]:
+    """Offset opposite lots, first in, first out: what stays open, and the points closed, by contract."""
+    queues: dict[str, deque[Position]] = {}
+    closed_points: dict[str, Decimal] = {}
+    for position in positions:
+        lots, contract = position.lots, position.contract
+        queue = queues.get(contract)
+        if queue is None:
+            queue = queues[contract] = deque()
+        while queue and queue[0].lots * lots < 0:
+            oldest = queue.popleft()
+            closed = oldest.lots if abs(oldest.lots) <= abs(lots) else -lots
+            points = (position.price - oldest.price) * closed
+            closed_points[contract] = closed_points.get(contract, ZERO) + points
+            lots += closed
+            if closed != oldest.lots:
+                queue.appendleft(replace(oldest, lots=oldest.lots - closed))
+        if lots:
+            queue.append(position if lots == position.lots else replace(position, lots=lots))
+    return {contract: queue for contract, queue in queues.items() if queue}, closed_points
+
+
+def net_lots(positions: Iterable[Position]) -> dict[str, int]:
+    totals: dict[str, int] = {}
+    for position in positions:
+        totals[position.contract] = totals.get(position.contract, 0) + position.lots
+    return {contract: lots for contract, lots in totals.items() if lots}
+
+
+def value_holding(board: Board, contract: str, positions: Sequence[Position]) -> Holding:
+    instrument = board[contract]
+    if instrument.product.is_option:
+        return _value_option(instrument, positions)
+    return _value_future(instrument, positions)
+
+
+def _value_future(instrument: Instrument, positions: Sequence[Position]) -> Holding:
+    mark, risk_mark = instrument.prices()
+    lots = day_trade_lots = 0
+    points = risk_points = gained_points = ZERO
+    for position in positions:
+        held = position.lots
+        lots += held
+        if position.day_trade:
+            day_trade_lots += held
+        moved = (mark - position.price) * held
+        points += moved
+        if not instrument.risk_is_frozen:
+            risk_points += moved
+        elif not _opened_tonight(instrument, position):
+            risk_points += (risk_mark - position.price) * held
+        if instrument.counts_gain:
+            if not position.new:
+                if instrument.quote.settlement is None:
+                    raise instrument.no_settlement()
+                moved = (mark - instrument.quote.settlement) * held
+            if moved > ZERO:
+                gained_points += moved
+    value = instrument.point_value
+    return Holding(
+        instrument, positions, lots, day_trade_lots, points * value, risk_points * value, gained_points * value
+    )
+
+
+def _value_option(instrument: Instrument, positions: Sequence[Position]) -> Holding:
+    mark, risk_mark = instrument.prices()
+    lots = 0
+    for position in positions:
+        lots += position.lots
+        if instrument.risk_mark is None and not position.new:
+            raise instrument.no_settlement()
+    value = instrument.point_value * lots
+    return Holding(instrument, positions, lots, 0, ZERO, ZERO, ZERO, mark * value, risk_mark * value)
+
+
+def _opened_tonight(instrument: Instrument, position: Position) -> bool:
+    return position.new and (position.opened_at is None or position.opened_at >= instrument.session.since)

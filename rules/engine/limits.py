@@ -1,0 +1,51 @@
+"""The exchange's position limits (部位限制). Minis count into their parent."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import NamedTuple
+
+from rules.engine.account import ZERO, Category, Terms
+from rules.engine.contracts import parse_contract, product_of
+from rules.engine.market import Market
+from rules.engine.products import Product
+
+
+class Limit(NamedTuple):
+    product: str  # whose lots `lots` counts
+    lots: int
+
+    def weigh(self, product: Product, lots: int) -> Decimal:
+        """Lots of the product or of one of its minis, as the limit counts them."""
+        return Decimal(abs(lots)) / (1 if product.code == self.product else product.lots_per_parent_lot)
+
+
+def family_code(product: Product) -> str:
+    return product.parent or product.code
+
+
+def limit_for(market: Market, product: Product, terms: Terms) -> Limit | None:
+    """This trader's limit: the parent's, or a mini's own where the parent's is not known."""
+    for code in (family_code(product), product.code):
+        known = market.terms.get(code)
+        if known is None:
+            continue
+        lots = known.natural_limit if terms.category is Category.NATURAL else known.institution_limit
+        if terms.dealer and known.dealer_limit is not None:
+            lots = known.dealer_limit
+        if lots is not None:
+            return Limit(code, lots)
+    return None
+
+
+def is_bullish(contract: str, lots: int) -> bool:
+    """The side of the market: long futures, long calls and short puts are one."""
+    return (lots > 0) != (parse_contract(contract).right == "P")
+
+
+def lots_on_side(market: Market, limit: Limit, lots: Iterable[tuple[str, int]], bullish: bool) -> Decimal:
+    total = ZERO
+    for contract, held in lots:
+        product = market.product(product_of(contract))
+        if limit.product in (product.code, product.parent) and is_bullish(contract, held) == bullish:
+            total += limit.weigh(product, held)
+    return total

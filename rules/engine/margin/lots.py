@@ -1,0 +1,129 @@
+"""The margin of one lot on its own, in TWD."""
+
+from decimal import ROUND_CEILING, Decimal
+
+from rules.engine.account import ZERO, AccountState
+from rules.engine.errors import MissingData
+from rules.engine.listing import listed_months
+from rules.engine.margin.lines import Levels
+from rules.engine.marks import Instrument
+from rules.engine.products import Family, ProductTerms
+from rules.engine.text import N_
+from rules.engine.thresholds import Thresholds
+
+ONE = Decimal(1)
+_DAY_TRADE_STEP = Decimal(1000)
+_DAY_TRADE_MONTHS = 2
+_NEAR_MONTHS = {Family.DOMESTIC_INDEX: 3, Family.STOCK: 2, Family.ETF: 2, Family.FOREIGN_INDEX: 2, Family.FX: 2}
+_NEAR_MONTHS_BY_CODE = {"BRF": 2}
+_FAR_STRIKE_PRODUCT = "TXO"
+_FAR_STRIKE_POINTS, _FARTHEST_STRIKE_POINTS = 500, 1000
+
+
+def term(terms: ProductTerms | None, product: str, name: str) -> Decimal:
+    """One of the exchange's margin figures, such as `initial` or `maintenance_a`."""
+    value: Decimal | None = getattr(terms, name, None)
+    if value is None:
+        raise MissingData(
+            "missing_margin",
+            N_("There is no margin figure “%(name)s” for %(product)s."),
+            name=name,
+            product=product,
+        )
+    return value
+
+
+def round_up(amount: Decimal, step: Decimal) -> Decimal:
+    return (amount / step).to_integral_value(ROUND_CEILING) * step
+
+
+def surcharge_of(account: AccountState, product: str) -> Decimal:
+    """The larger of the product's and the account's; never below the exchange's amount."""
+    shares = account.surcharges
+    return max(shares.get(product, ZERO), shares.get("*", ZERO), ZERO) if shares else ZERO
+
+
+def exchange_amount(instrument: Instrument, name: str, price: Decimal | None) -> Decimal:
+    """A published figure: an amount, or for stock products a share of `price` x size."""
+    figure = term(instrument.terms, instrument.product.code, name)
+    if not instrument.terms.by_rate:
+        return figure * instrument.rate
+    if price is None:
+        raise instrument.no_price()
+    return figure * abs(price) * instrument.point_value
+
+
+def lot_margin(
+    instrument: Instrument, level: str, price: Decimal | None, surcharge: Decimal, thresholds: Thresholds
+) -> Decimal:
+    """A future, or a short option, at `price`. `level` is clearing, maintenance or initial."""
+    if instrument.product.is_option:
+        return _short_option_margin(instrument, level, price, ONE + surcharge, thresholds)
+    margin = exchange_amount(instrument, level, price) * (ONE + surcharge)
+    if level == "initial" and thresholds.far_month_surcharge and _is_far_month(instrument):
+        margin *= ONE + thresholds.far_month_surcharge
+    return margin
+
+
+def lot_levels(instrument: Instrument, surcharge: Decimal, thresholds: Thresholds) -> Levels:
+    key = (
+        surcharge,
+        thresholds.far_month_surcharge,
+        thresholds.far_strike_surcharge,
+        thresholds.farthest_strike_surcharge,
+    )
+    levels: Levels | None = instrument.margins.get(key)
+    if levels is None:
+        mark, risk_mark = instrument.prices()
+        levels = instrument.margins[key] = Levels(
+            lot_margin(instrument, "initial", mark, surcharge, thresholds),
+            lot_margin(instrument, "maintenance", mark, surcharge, thresholds),
+            lot_margin(instrument, "initial", risk_mark, surcharge, thresholds),
+        )
+    return levels
+
+
+def out_of_the_money_points(instrument: Instrument) -> Decimal:
+    """價外值, in points."""
+    gap = (instrument.contract.strike or ZERO) - instrument.spot()
+    return max(gap if instrument.contract.is_call else -gap, ZERO)
+
+
+def is_day_tradable(instrument: Instrument) -> bool:
+    month = instrument.contract.month
+    return (
+        instrument.product.day_tradable
+        and month.isdigit()
+        and month <= _nearest_months(instrument, _DAY_TRADE_MONTHS)[-1]
+    )
+
+
+def day_trade_margin(ordinary: Decimal, thresholds: Thresholds) -> Decimal:
+    return min(round_up(ordinary * thresholds.day_trade_margin_ratio, _DAY_TRADE_STEP), ordinary)
+
+
+def _short_option_margin(
+    instrument: Instrument, level: str, price: Decimal | None, factor: Decimal, thresholds: Thresholds
+) -> Decimal:
+    if price is None:
+        raise instrument.no_price()
+    contract, spot = instrument.contract, instrument.spot()
+    points_out = out_of_the_money_points(instrument)
+    if level == "initial" and contract.product == _FAR_STRIKE_PRODUCT:
+        if points_out >= _FARTHEST_STRIKE_POINTS:
+            factor *= ONE + max(thresholds.farthest_strike_surcharge, thresholds.far_strike_surcharge)
+        elif points_out >= _FAR_STRIKE_POINTS:
+            factor *= ONE + thresholds.far_strike_surcharge
+    a = exchange_amount(instrument, f"{level}_a", spot) * factor
+    b = exchange_amount(instrument, f"{level}_b", spot if contract.is_call else contract.strike) * factor
+    return price * instrument.point_value + max(a - points_out * instrument.point_value, b)
+
+
+def _is_far_month(instrument: Instrument) -> bool:
+    product = instrument.product
+    near = _NEAR_MONTHS_BY_CODE.get(product.code) or _NEAR_MONTHS.get(product.family)
+    return near is not None and instrument.contract.month[:6] > _nearest_months(instrument, near)[-1]
+
+
+def _nearest_months(instrument: Instrument, count: int) -> list[str]:
+    return list(listed_months(instrument.product, instrument.trading_day, instrument.market.calendar))[:count]

@@ -1,0 +1,84 @@
+"""An account's margin by strategy: day trades, then combinations, then spreads, then the rest."""
+
+from collections.abc import Mapping
+
+from rules.engine.account import AccountQuestion
+from rules.engine.holdings import Holding
+from rules.engine.margin.combinations import combination_levels, strategy_of
+from rules.engine.margin.lines import Levels, MarginLine, Method
+from rules.engine.margin.lots import day_trade_margin, is_day_tradable, lot_levels, surcharge_of
+from rules.engine.margin.spreads import Leg, pair_spreads
+
+
+def split_day_trades(
+    q: AccountQuestion, holdings: Mapping[str, Holding]
+) -> tuple[list[MarginLine], dict[str, int]]:
+    """The day trades' lines, and the signed lots that are left. At the close nothing is a day trade."""
+    lines, left = [], {}
+    for name, holding in holdings.items():
+        instrument, lots = holding.instrument, holding.lots
+        if holding.day_trade_lots and not instrument.at_settlement:
+            each = lot_levels(instrument, surcharge_of(q.account, instrument.product.code), q.thresholds)
+            if is_day_tradable(instrument):
+                each = Levels(
+                    day_trade_margin(each.initial, q.thresholds),
+                    day_trade_margin(each.maintenance, q.thresholds),
+                    each.risk_initial,
+                )
+            currency = instrument.product.currency
+            lines.append(MarginLine(Method.DAY_TRADE, (name,), abs(holding.day_trade_lots), each, currency))
+            lots -= holding.day_trade_lots
+        if lots:
+            left[name] = lots
+    return lines, left
+
+
+def strategy_lines(
+    q: AccountQuestion, holdings: Mapping[str, Holding], lots: Mapping[str, int]
+) -> list[MarginLine]:
+    account = q.account
+    lines: list[MarginLine] = []
+    if account.combinations:
+        lots = dict(lots)
+        lines += _take_combinations(q, holdings, lots)
+
+    legs, longs, shorts = [], [], []
+    for name, held in lots.items():
+        instrument = holdings[name].instrument
+        product = instrument.product
+        if held == 0 or (product.is_option and held > 0):
+            continue
+        levels = lot_levels(instrument, surcharge_of(account, product.code), q.thresholds)
+        leg = Leg(instrument, abs(held), levels)
+        legs.append(leg)
+        if not product.is_option and product.code not in account.unpaired_products:
+            (longs if held > 0 else shorts).append(leg)
+
+    if longs and shorts and not account.terms.omnibus:
+        lines += pair_spreads(longs, shorts)
+    for leg in legs:
+        if leg.free:
+            product = leg.instrument.product
+            method = Method.SHORT_OPTION if product.is_option else Method.FUTURE
+            names = (leg.instrument.contract.name,)
+            lines.append(MarginLine(method, names, leg.free, leg.levels, product.currency))
+    return lines
+
+
+def _take_combinations(
+    q: AccountQuestion, holdings: Mapping[str, Holding], lots: dict[str, int]
+) -> list[MarginLine]:
+    """A designation lasts for as many lots as both legs still have."""
+    lines = []
+    for combination in q.account.combinations:
+        method = strategy_of(q.market, combination, lots)
+        if method is None or combination.lots <= 0:
+            continue
+        names = (combination.first, combination.second)
+        taken = min(combination.lots, *(abs(lots[name]) for name in names))
+        one, other = (holdings[name].instrument for name in names)
+        each = combination_levels(q, method, one, other)
+        lines.append(MarginLine(method, names, taken, each, one.product.currency))
+        for name in names:
+            lots[name] -= taken if lots[name] > 0 else -taken
+    return lines
