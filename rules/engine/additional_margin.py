@@ -55,7 +55,9 @@ def concentrations(q: AccountQuestion, *, at_settlement: bool = True) -> list[Co
     return [_concentration(q, code, families[code], at_settlement) for code in sorted(families)]
 
 
-def _concentration(q: AccountQuestion, code: str, held: Mapping[str, int], at_settlement: bool) -> Concentration:
+def _concentration(
+    q: AccountQuestion, code: str, held: Mapping[str, int], at_settlement: bool
+) -> Concentration:
     market, terms = q.market, q.account.terms
     products = {contract: market.product(product_of(contract)) for contract in held}
     largest = min(products.values(), key=lambda product: (product.lots_per_parent_lot, product.code))

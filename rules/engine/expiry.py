@@ -13,5 +13,7 @@ def expiry_value(product: Product, position: Position, final_price: Decimal) -> 
     if contract.strike is None:
         points = final_price - position.price
     else:
-        points = max(final_price - contract.strike if contract.is_call else contract.strike - final_price, ZERO)
+        points = max(
+            final_price - contract.strike if contract.is_call else contract.strike - final_price, ZERO
+        )
     return points * product.multiplier * position.lots

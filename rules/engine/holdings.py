@@ -84,7 +84,13 @@ def _value_future(instrument: Instrument, positions: Sequence[Position]) -> Hold
                 gained_points += moved
     value = instrument.point_value
     return Holding(
-        instrument, positions, lots, day_trade_lots, points * value, risk_points * value, gained_points * value
+        instrument,
+        positions,
+        lots,
+        day_trade_lots,
+        points * value,
+        risk_points * value,
+        gained_points * value,
     )
 
 

@@ -8,7 +8,16 @@ from typing import Any
 
 from rules.engine.account import ZERO, AccountQuestion, AccountState, Terms
 from rules.engine.calendar import local_date
-from rules.engine.citations import AFTER_HOURS, AMENDMENTS, DAY_TRADE, EXCHANGE, FX_CLEARING, glossary, handbook, qa
+from rules.engine.citations import (
+    AFTER_HOURS,
+    AMENDMENTS,
+    DAY_TRADE,
+    EXCHANGE,
+    FX_CLEARING,
+    glossary,
+    handbook,
+    qa,
+)
 from rules.engine.contracts import parse_contract
 from rules.engine.currencies import CurrencyLine, by_currency
 from rules.engine.errors import InvalidInput
@@ -25,7 +34,15 @@ from rules.engine.text import N_
 from rules.engine.thresholds import Thresholds
 from rules.engine.verdicts import Check, Verdict, at_least, at_most, must_be
 
-__all__ = ["Order", "OrderQuestion", "WithdrawalQuestion", "check_order", "check_withdrawal", "margin_cap"]
+__all__ = [
+    "Order",
+    "OrderQuestion",
+    "WithdrawalQuestion",
+    "check_order",
+    "check_withdrawal",
+    "margin_cap",
+    "margin_cap_checks",
+]
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +113,14 @@ def margin_cap(terms: Terms, thresholds: Thresholds) -> Decimal | None:
     elif thresholds.margin_capped_at_proof:
         caps.append(terms.proven_wealth)
     return min((cap for cap in caps if cap is not None), default=None)
+
+
+def margin_cap_checks(q: OrderQuestion, statement: Statement, required: Decimal) -> list[Check]:
+    cap = margin_cap(q.account.terms, q.thresholds)
+    if cap is None:
+        return []
+    used = statement.initial_margin + statement.order_margin + required + q.margin_elsewhere
+    return [at_most("margin_cap", N_("Margin of this person's positions and orders"), used, cap, AMENDMENTS)]
 
 
 def _verdict(checks: list[Check], **figures: Any) -> Verdict:
@@ -176,10 +201,7 @@ def _money_checks(
     if available < required < available + statement.unused_collateral:
         available += min(statement.unused_collateral, _collateral_room(q, instrument, opening))
     yield at_least("insufficient_margin", N_("Available margin"), available, required, glossary(18))
-    cap = margin_cap(q.account.terms, q.thresholds)
-    if cap is not None:
-        used = statement.initial_margin + statement.order_margin + required + q.margin_elsewhere
-        yield at_most("margin_cap", N_("Margin of this person's positions and orders"), used, cap, AMENDMENTS)
+    yield from margin_cap_checks(q, statement, required)
 
 
 def _collateral_room(q: OrderQuestion, instrument: Instrument, opening: Order) -> Decimal:

@@ -43,6 +43,7 @@ class Product:
     expiry_rule: str = "third_wednesday"
     serial_months: int = 3
     quarter_months: int = 3
+    weeklies: str = ""  # the weekly series listed: W for Wednesdays, F for Fridays
     tax_rate: Decimal | None = None  # 期交稅, on a future's value or an option's premium
     confirmed: bool = True
 

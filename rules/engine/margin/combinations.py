@@ -32,7 +32,9 @@ def strategy_of(market: Market, combination: Combination, held: Mapping[str, int
     return _option_spread(first if shorts[0] is second else second, shorts[0])
 
 
-def check_combinations(market: Market, combinations: tuple[Combination, ...], held: Mapping[str, int]) -> None:
+def check_combinations(
+    market: Market, combinations: tuple[Combination, ...], held: Mapping[str, int]
+) -> None:
     """Refuse a designation that is no strategy, or that takes more lots than are held."""
     taken: dict[str, int] = {}
     for combination in combinations:
@@ -98,7 +100,10 @@ def _underlies(market: Market, future: Contract, option: Contract) -> bool:
 def _strangle_levels(q: AccountQuestion, one: Instrument, other: Instrument) -> Levels:
     legs = zip(_alone(q, one), _alone(q, other), _premiums(one), _premiums(other), strict=True)
     # With equal margins, either leg is the larger: the dearer premium is added.
-    amounts = [sum(max((first, premium_2), (second, premium_1)), ZERO) for first, second, premium_1, premium_2 in legs]
+    amounts = [
+        sum(max((first, premium_2), (second, premium_1)), ZERO)
+        for first, second, premium_1, premium_2 in legs
+    ]
     if q.account.terms.category is not Category.PROFESSIONAL:
         for index, name in enumerate(("initial_c", "maintenance_c", "initial_c")):
             amounts[index] += exchange_amount(one, name, one.spot())

@@ -14,7 +14,13 @@ from rules.engine.thresholds import Thresholds
 ONE = Decimal(1)
 _DAY_TRADE_STEP = Decimal(1000)
 _DAY_TRADE_MONTHS = 2
-_NEAR_MONTHS = {Family.DOMESTIC_INDEX: 3, Family.STOCK: 2, Family.ETF: 2, Family.FOREIGN_INDEX: 2, Family.FX: 2}
+_NEAR_MONTHS = {
+    Family.DOMESTIC_INDEX: 3,
+    Family.STOCK: 2,
+    Family.ETF: 2,
+    Family.FOREIGN_INDEX: 2,
+    Family.FX: 2,
+}
 _NEAR_MONTHS_BY_CODE = {"BRF": 2}
 _FAR_STRIKE_PRODUCT = "TXO"
 _FAR_STRIKE_POINTS, _FARTHEST_STRIKE_POINTS = 500, 1000
