@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rules.engine.duties.spreads.books import BUY, SELL, Books, Entry
 from rules.engine.duties.spreads.matches import Deal, Match, Way, auction_price, next_match
 from rules.engine.duties.spreads.pricing import Condition, parse_legs, price_checks, spread_limits
-from rules.engine.duties.spreads.sequence import Action, Sequence, Step
+from rules.engine.duties.spreads.sequence import Action, OrderSequence, Step
 
 PRE_OPEN = timedelta(minutes=15)
 
@@ -20,7 +20,7 @@ class Trade(NamedTuple):
 
 
 class Matcher:
-    def __init__(self, sequence: Sequence) -> None:
+    def __init__(self, sequence: OrderSequence) -> None:
         self.sequence = sequence
         self.books = Books(sequence.months)
         self.last = {contract: month.last for contract, month in sequence.months.items()}

@@ -10,7 +10,7 @@ from rules.engine.duties.spreads.books import BUY, SELL, Books, Entry, Legs
 from rules.engine.duties.spreads.matcher import Matcher, Trade
 from rules.engine.duties.spreads.matches import Way
 from rules.engine.duties.spreads.pricing import delivery_order, spread_name, spreads_between
-from rules.engine.duties.spreads.sequence import Sequence, require_playable
+from rules.engine.duties.spreads.sequence import OrderSequence, require_playable
 from rules.engine.verdicts import Verdict
 
 SETTLEMENT_WINDOW = timedelta(minutes=1)
@@ -19,11 +19,11 @@ _FINEST_PRICE = Decimal("0.000001")
 Record = dict[str, Any]
 
 
-def replay_orders(sequence: Sequence) -> Verdict:
+def replay_orders(sequence: OrderSequence) -> Verdict:
     return replay_until(sequence, len(sequence.steps))
 
 
-def replay_until(sequence: Sequence, steps: int) -> Verdict:
+def replay_until(sequence: OrderSequence, steps: int) -> Verdict:
     """The market as it stood after the first `steps` steps."""
     require_playable(sequence)
     matcher = Matcher(sequence)
@@ -97,7 +97,7 @@ def _display(books: Books, legs: Legs) -> Record:
     return shown
 
 
-def _settlement(month: str, trades: list[Trade], sequence: Sequence) -> Decimal | None:
+def _settlement(month: str, trades: list[Trade], sequence: OrderSequence) -> Decimal | None:
     """The last minute's volume-weighted average (Q27), to the nearest tick."""
     prints = [
         (deal.price, trade.lots)

@@ -41,7 +41,7 @@ class Step:
 
 
 @dataclass(frozen=True, slots=True)
-class Sequence:
+class OrderSequence:
     opens: datetime
     closes: datetime
     tick: Decimal | None
@@ -49,7 +49,7 @@ class Sequence:
     steps: tuple[Step, ...]
 
 
-def require_playable(sequence: Sequence) -> None:
+def require_playable(sequence: OrderSequence) -> None:
     _require_months(sequence.months)
     if len(sequence.steps) > MOST_STEPS:
         message = N_("A sequence may have at most %(most)s steps.")

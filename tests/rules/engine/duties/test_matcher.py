@@ -8,7 +8,7 @@ import pytest
 from rules.engine.calendar import TAIPEI
 from rules.engine.duties.spreads.pricing import Condition, PriceLimits, leg_prices, limits_around, parse_legs
 from rules.engine.duties.spreads.replay import replay_orders, replay_until
-from rules.engine.duties.spreads.sequence import Action, Month, Sequence, Step
+from rules.engine.duties.spreads.sequence import Action, Month, OrderSequence, Step
 from rules.engine.errors import InvalidInput
 
 NOV, DEC, JAN = "TX 200711", "TX 200712", "TX 200801"
@@ -27,7 +27,7 @@ def order(name, contract, lots, price, condition="ROD", at="10:00"):
 
 def sequence(*steps, months=(NOV, DEC, JAN)):
     listed = {name: Month(Decimal(8000), LIMITS) for name in months}
-    return Sequence(clock("08:45"), clock("13:45"), Decimal(1), listed, steps)
+    return OrderSequence(clock("08:45"), clock("13:45"), Decimal(1), listed, steps)
 
 
 def play(*steps, **options):

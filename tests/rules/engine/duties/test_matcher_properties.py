@@ -13,7 +13,7 @@ from rules.engine.duties.spreads.pricing import (
     spreads_between,
 )
 from rules.engine.duties.spreads.replay import replay_orders
-from rules.engine.duties.spreads.sequence import Action, Month, Sequence, Step
+from rules.engine.duties.spreads.sequence import Action, Month, OrderSequence, Step
 
 OPENS = datetime(2025, 4, 7, 0, 45, tzinfo=UTC)
 # Narrow, unequal limits, so that implied prices often fall outside them.
@@ -43,7 +43,7 @@ def sequences(draw):
             placed.append(str(number))
             steps.append(Step(at, Action.ORDER, str(number), contract, lots, price, condition))
     steps.append(Step(OPENS + timedelta(hours=1), Action.RESUME))
-    return Sequence(OPENS, OPENS + timedelta(hours=5), Decimal(1), MONTHS, tuple(steps))
+    return OrderSequence(OPENS, OPENS + timedelta(hours=5), Decimal(1), MONTHS, tuple(steps))
 
 
 quickly = settings(max_examples=150, deadline=None, derandomize=True)
