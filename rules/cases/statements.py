@@ -1,0 +1,71 @@
+"""The kinds of case that are about one account's money."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from rules.cases.reading import Case, Fields, read_question
+from rules.engine.account import ZERO
+from rules.engine.close import assess_close
+from rules.engine.currencies import by_currency
+from rules.engine.market import CURRENCIES, HOME_CURRENCY, Market
+from rules.engine.orders import Order, OrderQuestion, WithdrawalQuestion, check_order, check_withdrawal
+from rules.engine.risk import judge_risk
+from rules.engine.statement import Statement, compute_statement
+from rules.engine.verdicts import Verdict
+
+
+def statement(case: Case) -> Verdict:
+    case.only("account", "market")
+    question = read_question(case)
+    computed = compute_statement(question)
+    verdict = judge_risk(question, computed)
+    return replace(verdict, figures={**verdict.figures, **breakdown(computed, question.market)})
+
+
+def close(case: Case) -> Verdict:
+    case.only("account", "market")
+    return assess_close(read_question(case))
+
+
+def order(case: Case) -> Verdict:
+    fields = case.only("account", "market", "order", "working_orders", "margin_elsewhere")
+    q = read_question(case)
+    working = tuple(map(_read_order, fields.children("working_orders", optional=True)))
+    elsewhere = fields.number("margin_elsewhere", ZERO, least=0)
+    asked = _read_order(fields.child("order"))
+    return check_order(OrderQuestion(q.at, q.account, q.market, q.thresholds, asked, working, elsewhere))
+
+
+def withdrawal(case: Case) -> Verdict:
+    asked = case.only("account", "market", "withdrawal").child("withdrawal").only("amount", "currency")
+    q = read_question(case)
+    currency, amount = asked.choice("currency", CURRENCIES, HOME_CURRENCY), asked.positive("amount")
+    return check_withdrawal(WithdrawalQuestion(q.at, q.account, q.market, q.thresholds, currency, amount))
+
+
+def breakdown(computed: Statement, market: Market) -> dict[str, Any]:
+    """What the margin and the equity are the sums of."""
+    return {
+        "margin_lines": [
+            {
+                "method": line.method,
+                "contracts": line.contracts,
+                "lots": line.lots,
+                "initial_margin": line.each.initial * line.lots,
+                "maintenance_margin": line.each.maintenance * line.lots,
+                "risk_initial_margin": line.each.risk_initial * line.lots,
+            }
+            for line in computed.margin_lines
+        ],
+        "currencies": [
+            asdict(line) | {"equity": line.equity} for line in by_currency(computed, market).values()
+        ],
+    }
+
+
+def _read_order(entry: Fields) -> Order:
+    entry.only("contract", "lots", "price", "day_trade")
+    return Order(entry.contract(), entry.lots(), entry.number("price", None), entry.flag("day_trade", False))
+
+
+KINDS = {"statement": statement, "close": close, "order": order, "withdrawal": withdrawal}
