@@ -1,0 +1,13 @@
+from django.contrib import admin
+from django.urls import include, path
+from django.views.generic import RedirectView
+
+from rules.foundation.discovery import collected
+
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="admin:index")),
+    path("api/v1/", include((collected("api", "urlpatterns"), "v1"))),
+    path("admin/", include(collected("views", "urlpatterns"))),
+    path("admin/", admin.site.urls),
+    *collected("urls", "urlpatterns"),
+]

@@ -1,0 +1,154 @@
+"""The two kinds of admin page: records that only verbs change, and records that people edit."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.admin.utils import label_for_field
+from django.core.exceptions import FieldDoesNotExist, PermissionDenied
+from django.db import models
+from django.http import Http404, HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from unfold.admin import ModelAdmin
+
+from rules.foundation.admin.history import history_section
+from rules.foundation.admin.verbs import VerbsMixin
+from rules.foundation.display import figure, percent, show
+from rules.foundation.fields import RatioField
+from rules.foundation.forms import TypedDateField
+from rules.foundation.pages import Button, Section, facts, render_page
+
+_FORMATTED = (
+    models.DecimalField,
+    models.IntegerField,
+    models.DateField,
+    models.TimeField,
+    models.BooleanField,
+)
+
+
+class WorkbenchAdmin(VerbsMixin, ModelAdmin):
+    """Formats figures, offers verbs and history, and never deletes."""
+
+    actions: Sequence[Any] | None = None
+    list_per_page = 50
+    show_full_result_count = False
+    list_before_template = "foundation/buttons.html"
+    facts: Sequence[str] = ()  # the fields and methods on a record's page; list_display when empty
+
+    def sections(self, request: HttpRequest, record: Any) -> Sequence[Section]:
+        """What a record's page shows below its facts."""
+        return ()
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def get_urls(self) -> list[Any]:
+        return [*self.verb_urls(), *super().get_urls()]
+
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        return [self._column(name) for name in super().get_list_display(request)]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        title = capfirst(self.model._meta.verbose_name_plural)
+        context = {"title": title, "buttons": self.buttons(request), **(extra_context or {})}
+        return super().changelist_view(request, context)
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        """Read-only: there is no route by which an old version could be saved again."""
+        record = self.viewable(request, object_id)
+        if not hasattr(record, "history"):
+            raise Http404
+        sections = [history_section(record, self.history_value)]
+        return render_page(request, _("History"), sections, opts=self.model._meta, original=record)
+
+    def history_value(self, record: Any, name: str) -> Any:
+        """A field of a past version. Override it to mask one."""
+        return self.value_of(record, name)
+
+    def record_page(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        record = self.viewable(request, object_id)
+        names = self.facts or [name for name in self.list_display if name != "__str__"]
+        pairs = [(capfirst(label_for_field(n, self.model, self)), self.value_of(record, n)) for n in names]
+        buttons = self.buttons(request, record)
+        if hasattr(record, "history"):
+            buttons.append(
+                Button(_("History"), reverse(f"admin:{self.url_name('history')}", args=[record.pk]))
+            )
+        sections = [facts("", pairs), *self.sections(request, record)]
+        return render_page(request, record, sections, buttons, opts=self.model._meta, original=record)
+
+    def viewable(self, request: HttpRequest, object_id: str) -> Any:
+        if not self.has_view_or_change_permission(request):
+            raise PermissionDenied
+        record = self.get_object(request, object_id)
+        if record is None:
+            raise Http404
+        return record
+
+    def value_of(self, record: Any, name: str) -> Any:
+        field = self._field(name)
+        if field is None:
+            method = getattr(self, name, None)
+            value = method(record) if callable(method) else getattr(record, name)
+            return value() if callable(value) else value
+        if field.choices:
+            return getattr(record, f"get_{name}_display")()
+        value = getattr(record, name)
+        return figure(percent(value)) if isinstance(field, RatioField) else value
+
+    def _field(self, name: Any) -> Any:
+        try:
+            return self.model._meta.get_field(name) if isinstance(name, str) else None
+        except FieldDoesNotExist:
+            return None
+
+    def _column(self, name: Any) -> str | Callable[[Any], str]:
+        field = self._field(name)
+        if not isinstance(field, _FORMATTED) or field.primary_key:
+            return name  # type: ignore[no-any-return]
+
+        @admin.display(description=field.verbose_name, ordering=name)
+        def column(record: Any) -> str:
+            return show(self.value_of(record, name))
+
+        column.__name__ = name
+        return column
+
+
+class RecordAdmin(WorkbenchAdmin):
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        if request.method == "POST":
+            raise PermissionDenied
+        return self.record_page(request, object_id)
+
+
+class EditableAdmin(WorkbenchAdmin):
+    change_form_outer_before_template = "foundation/buttons.html"
+    change_form_outer_after_template = "foundation/sections.html"
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
+    ) -> Any:
+        record = self.viewable(request, object_id)
+        if request.method != "POST" and not self.has_change_permission(request, record):
+            return self.record_page(request, object_id)
+        context = {"buttons": self.buttons(request, record), "sections": self.sections(request, record)}
+        return super().change_view(request, object_id, form_url, {**context, **(extra_context or {})})
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if type(db_field) is models.DateField:
+            kwargs["form_class"] = TypedDateField
+        return super().formfield_for_dbfield(db_field, request, **kwargs)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        obj._history_user = request.user
+        super().save_model(request, obj, form, change)

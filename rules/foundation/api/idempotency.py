@@ -1,0 +1,74 @@
+"""A POST repeated under its Idempotency-Key gets the first answer, and does nothing."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from typing import Any
+
+import msgspec
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.http import QueryDict
+from django.utils import timezone
+from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.text import N_
+from rules.foundation.locks import lock_name
+from rules.foundation.models import IdempotentRequest
+
+HEADER = "Idempotency-Key"
+LONGEST_KEY = 200
+
+
+@transaction.atomic
+def answer_once(request: Request, act: Callable[[], Response]) -> Response:
+    """The answer is kept in the action's own transaction. A refusal keeps nothing, so it can be retried."""
+    key = request.headers.get(HEADER)
+    if key is None:
+        return act()
+    if not 0 < len(key) <= LONGEST_KEY or not key.isprintable():
+        raise InvalidInput(
+            "invalid_idempotency_key",
+            N_("An idempotency key is 1 to 200 printable characters."),
+            field=HEADER,
+        )
+    user_id: Any = request.user.pk
+    lock_name(f"idempotency:{user_id}:{key}")
+    fingerprint = _fingerprint(request)
+    if earlier := IdempotentRequest.objects.filter(user_id=user_id, key=key).first():
+        if earlier.fingerprint != fingerprint:
+            raise Refusal(
+                "idempotency_key_reused",
+                N_("This idempotency key was used for another request."),
+                field=HEADER,
+            )
+        return Response(
+            json.loads(earlier.body or "null"), earlier.status, headers={"Idempotent-Replay": "true"}
+        )
+    response = act()
+    IdempotentRequest.objects.create(
+        user_id=user_id,
+        key=key,
+        fingerprint=fingerprint,
+        status=response.status_code,
+        body=JSONRenderer().render(response.data).decode(),
+        at=timezone.now(),
+    )
+    return response
+
+
+def _fingerprint(request: Request) -> str:
+    data = dict(request.data.lists()) if isinstance(request.data, QueryDict) else request.data
+    content = msgspec.json.encode([request.path, data], order="sorted", enc_hook=_digest_of_upload)
+    return hashlib.sha256(content).hexdigest()
+
+
+def _digest_of_upload(upload: "UploadedFile[Any]") -> str:
+    digest = hashlib.sha256()
+    for chunk in upload.chunks():
+        digest.update(chunk)
+    upload.seek(0)
+    return digest.hexdigest()

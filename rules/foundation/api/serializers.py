@@ -1,0 +1,56 @@
+"""Numbers go in as JSON numbers or strings and come out as strings. An unknown field is an error."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+
+from rules.engine.contracts import parse_contract
+from rules.engine.errors import InvalidInput
+from rules.engine.text import plain
+from rules.foundation import fields
+from rules.foundation.wording import explain
+
+
+class ExactField(serializers.DecimalField):
+    def __init__(self, **kwargs: Any) -> None:
+        kwargs.update(max_digits=fields.MAX_DIGITS, decimal_places=fields.DECIMAL_PLACES)
+        super().__init__(**kwargs)
+
+    def quantize(self, value: Decimal) -> Decimal:
+        return Decimal(plain(value))
+
+    def to_representation(self, value: Any) -> str:
+        return plain(Decimal(value))
+
+
+class ContractField(serializers.CharField):
+    def to_internal_value(self, data: Any) -> str:
+        try:
+            return parse_contract(super().to_internal_value(data)).name
+        except InvalidInput as refusal:
+            raise serializers.ValidationError(explain(refusal), code=refusal.code) from None
+
+
+class InputSerializer(serializers.Serializer):  # type: ignore[type-arg]
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping) and (unknown := [name for name in data if name not in self.fields]):
+            raise serializers.ValidationError(
+                {name: [_("Unknown field.")] for name in unknown}, "unknown_field"
+            )
+        return super().to_internal_value(data)
+
+
+class RecordSerializer(serializers.ModelSerializer):  # type: ignore[type-arg]
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        fields.ExactField: ExactField,
+    }
+
+
+class ErrorSerializer(serializers.Serializer):  # type: ignore[type-arg]
+    code = serializers.CharField(help_text="Stable, for programs.")
+    message = serializers.CharField(help_text="For people, in the language of Accept-Language.")
+    errors = serializers.DictField(help_text="Messages by the field at fault.")  # type: ignore[assignment]

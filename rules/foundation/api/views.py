@@ -1,0 +1,62 @@
+"""The two kinds of route: one that reads records, and one that calls a service."""
+
+from typing import Any
+
+from rest_framework import generics, pagination, permissions, viewsets
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from rules.foundation.actors import acting
+from rules.foundation.api.idempotency import answer_once
+
+
+class HasPermission(permissions.BasePermission):
+    """Each view names its `permission`; one that names none is closed."""
+
+    def has_permission(self, request: Request, view: Any) -> bool:
+        needed = getattr(view, "permission", None)
+        return bool(needed and request.user and request.user.has_perm(needed))
+
+
+class NewestFirst(pagination.CursorPagination):
+    ordering = "-pk"
+    page_size = 100
+    page_size_query_param = "page_size"
+    max_page_size = 1000
+
+
+class RecordViewSet(viewsets.ReadOnlyModelViewSet):  # type: ignore[type-arg]
+    lookup_value_regex = r"[0-9]{1,18}"
+
+    @property
+    def permission(self) -> str:
+        assert self.queryset is not None
+        meta = self.queryset.model._meta
+        return f"{meta.app_label}.view_{meta.model_name}"
+
+
+class VerbView(generics.GenericAPIView):  # type: ignore[type-arg]
+    """Validates with `serializer_class`, calls `perform` in a transaction, answers with `answer_class`."""
+
+    permission: str
+    answer_class: Any = None
+    status = 201
+    pagination_class = None
+    filter_backends = ()
+
+    def perform(self, data: Any, **actor_and_time: Any) -> Any:
+        raise NotImplementedError
+
+    def post(self, request: Request, **route: Any) -> Response:
+        return answer_once(request, lambda: self._act(request))
+
+    def _act(self, request: Request) -> Response:
+        data = {}
+        if self.serializer_class is not None:
+            serializer = self.get_serializer(data=request.data)
+            serializer.is_valid(raise_exception=True)
+            data = serializer.validated_data
+        result = self.perform(data, **acting(request))
+        if self.answer_class is not None:
+            result = self.answer_class(result, context=self.get_serializer_context()).data
+        return Response(result, self.status)

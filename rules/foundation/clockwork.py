@@ -1,0 +1,61 @@
+"""Periodic work. Deadlines live in the database, and a task only asks what is due at the time given."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from celery import shared_task
+from django.conf import settings
+from django.db import connection, transaction
+from django.utils import timezone
+
+from rules.foundation.discovery import contributions
+
+Work = Callable[[datetime], object]
+NextDue = Callable[[datetime], datetime | None]
+
+_registered: list["Periodic"] = []
+
+
+class Periodic:
+    """Celery beat runs it every so many seconds; a scenario calls it with its own clock."""
+
+    def __init__(self, work: Work, every: float, queue: str, next_due: NextDue | None, order: int) -> None:
+        self.work, self.every, self.queue, self.next_due, self.order = work, every, queue, next_due, order
+        self.name = f"{work.__module__}.{work.__name__}"
+        self.task = shared_task(name=self.name, queue=queue, ignore_result=True)(self._on_the_clock())
+        _registered.append(self)
+
+    def __call__(self, at: datetime) -> object:
+        return self.work(at)
+
+    def _on_the_clock(self) -> Callable[[], None]:
+        def run() -> None:
+            self.work(timezone.now())
+
+        return run
+
+    def kick(self) -> None:
+        """Run soon after this transaction commits. If the message is lost, the next beat makes up for it."""
+        if settings.KICK_TASKS and not any(entry[1] == self._send for entry in connection.run_on_commit):
+            transaction.on_commit(self._send, robust=True)
+
+    def _send(self) -> None:
+        self.task.apply_async(retry=False, expires=max(self.every, 60))
+
+
+def periodic(
+    every: float, *, queue: str = "background", next_due: NextDue | None = None, order: int = 50
+) -> Callable[[Work], Periodic]:
+    """Queues are risk, notices and background.
+
+    Scenarios run the tasks that have `next_due`, which gives the first time after its argument at which
+    there will be work. At one instant they run by `order`.
+    """
+    return lambda work: Periodic(work, every, queue, next_due, order)
+
+
+def periodic_tasks() -> list[Periodic]:
+    """Those of the enabled apps, from their `tasks` modules."""
+    modules = {name for _app, name in contributions("tasks", "__name__")}
+    found = [task for task in _registered if task.work.__module__ in modules]
+    return sorted(found, key=lambda task: (task.order, task.name))

@@ -1,0 +1,134 @@
+"""How values and internal names are shown to people."""
+
+import re
+from collections.abc import Mapping
+from datetime import date, datetime, time
+from decimal import ROUND_FLOOR, Decimal
+from functools import cache
+from typing import Any
+
+from django.db import models
+from django.urls import NoReverseMatch, reverse
+from django.utils.html import conditional_escape, format_html, format_html_join
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+
+from rules.engine.calendar import TAIPEI
+from rules.engine.text import plain
+from rules.foundation.discovery import contributions
+
+NOTHING = "—"
+_NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(E[-+]?\d+)?")
+_INSTANT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d[\d:.]*(Z|[-+]\d\d:\d\d)")
+_RATIO_ENDINGS = ("ratio", "indicator", "haircut", "surcharge", "share", "margin_rate", "tax_rate")
+_NAME_ENDINGS = ("_id", "month", "rulebook", "version", "reference", "account", "number", "code", "year")
+_MARKS = {"good": "✓", "warn": "!", "bad": "✕", "neutral": "•"}
+
+
+@cache
+def _terms() -> dict[str, Any]:
+    return {key: text for _app, terms in contributions("desk", "TERMS") for key, text in terms.items()}
+
+
+def label(key: str) -> str:
+    """The words for a figure's, an input's or an outcome's key, from the apps' `desk.TERMS`."""
+    return str(_terms().get(key, key.replace("_", " ")))
+
+
+def has_label(key: str) -> bool:
+    return key in _terms()
+
+
+def amount(number: Decimal | int | None) -> str:
+    """Grouped, with every digit kept."""
+    return NOTHING if number is None else f"{Decimal(plain(number)):,f}"
+
+
+def percent(ratio: Decimal | None) -> str:
+    """Truncated, so that 24.999% never reads as 25%."""
+    if ratio is None:
+        return NOTHING
+    hundredths = (ratio * 10000).to_integral_value(ROUND_FLOOR)
+    return f"{amount(ratio * 100 if 0 < ratio < Decimal('0.001') else hundredths / 100)}%"
+
+
+def badge(text: Any, tone: str = "neutral") -> SafeString:
+    """A state, in words and with a mark as well as a colour. Tones: good, warn, bad, neutral."""
+    return format_html('<span class="fk-badge fk-{}">{} {}</span>', tone, _MARKS[tone], text)
+
+
+def figure(text: str) -> SafeString:
+    return format_html('<span class="fk-number">{}</span>', text)
+
+
+def countdown(due: datetime | None) -> str:
+    if due is None:
+        return NOTHING
+    return format_html('{} <span class="fk-countdown" data-due="{}"></span>', show(due), due.isoformat())
+
+
+def url_of(record: models.Model) -> str | None:
+    if hasattr(record, "get_absolute_url"):
+        return str(record.get_absolute_url())
+    try:
+        return reverse(f"admin:{record._meta.app_label}_{record._meta.model_name}_change", args=[record.pk])
+    except NoReverseMatch:
+        return None
+
+
+def link(url: str | None, text: Any) -> SafeString:
+    return format_html('<a class="fk-link" href="{}">{}</a>', url, text) if url else conditional_escape(text)
+
+
+def show(value: Any) -> SafeString:
+    """Any value as HTML."""
+    if isinstance(value, models.Model):
+        return link(url_of(value), value)
+    if isinstance(value, Decimal | int) and not isinstance(value, bool):
+        return figure(amount(value))
+    return conditional_escape(as_text(value))
+
+
+def as_text(value: Any) -> Any:
+    if value is None or value == "":
+        return NOTHING
+    if isinstance(value, bool):
+        return _("Yes") if value else _("No")
+    if isinstance(value, datetime):
+        return value.astimezone(TAIPEI).strftime("%Y-%m-%d %H:%M:%S")
+    if isinstance(value, time):
+        return value.strftime("%H:%M")
+    return value.isoformat() if isinstance(value, date) else value
+
+
+def show_stored(value: Any, key: str = "") -> SafeString:
+    """A value from a JSON column as labelled tables, with its numbers and times read back."""
+    if isinstance(value, Mapping | list) and not value:
+        return show(None)
+    if isinstance(value, Mapping):
+        known = [(name, item) for name, item in value.items() if item not in (None, "", [], {})]
+        rows = ((label(name), show_stored(item, name)) for name, item in known)
+        body = format_html_join("", "<tr><th>{}</th><td>{}</td></tr>", rows)
+        return format_html('<table class="fk-pairs">{}</table>', body)
+    if isinstance(value, list):
+        if all(isinstance(item, Mapping) for item in value):
+            return _stored_rows(value)
+        return format_html_join(", ", "{}", ((show_stored(item, key),) for item in value))
+    if isinstance(value, str | int) and not isinstance(value, bool):
+        text = str(value)
+        if _NUMBER.fullmatch(text) and not key.endswith(_NAME_ENDINGS):
+            return figure((percent if key.endswith(_RATIO_ENDINGS) else amount)(Decimal(text)))
+        if _INSTANT.fullmatch(text):
+            return show(datetime.fromisoformat(text))
+        return show(label(text) if has_label(text) else text)
+    return show(value)
+
+
+def _stored_rows(rows: list[Mapping[str, Any]]) -> SafeString:
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    head = format_html_join("", "<th>{}</th>", ((label(key),) for key in keys))
+    cells = (format_html_join("", "<td>{}</td>", ((show_stored(r.get(k), k),) for k in keys)) for r in rows)
+    body = format_html_join("", "<tr>{}</tr>", ((row,) for row in cells))
+    return format_html(
+        '<table class="fk-table"><thead><tr>{}</tr></thead><tbody>{}</tbody></table>', head, body
+    )

@@ -1,0 +1,89 @@
+"""What an app's `desk` module offers: LINKS in the menu, QUEUES at home, PANELS on the account page."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.db import models
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from rules.foundation.discovery import collected
+from rules.foundation.pages import Section
+from rules.foundation.roles import Role
+
+
+class Menu(models.TextChoices):
+    RISK = "risk", _("Risk")
+    TRADERS = "traders", _("Traders and applications")
+    BOOK = "book", _("The book")
+    MARKET = "market", _("Market and files")
+    POLICY = "policy", _("Thresholds")
+    DUTIES = "duties", _("The firm's duties")
+    OVERSIGHT = "oversight", _("Oversight")
+    SETTINGS = "settings", _("Settings")
+
+
+@dataclass(frozen=True)
+class Link:
+    menu: Menu
+    title: Any
+    icon: str  # a Material Symbols name
+    url_name: str
+    permission: str
+    order: int = 50
+
+
+@dataclass(frozen=True)
+class Item:
+    key: str  # stable within its queue, so that someone can own it
+    title: Any
+    url: str
+    detail: Any = ""
+    due: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Queue:
+    """`rows` gives what waits, most urgent first, as a queryset or a list; `item` describes one row."""
+
+    key: str
+    title: Any
+    roles: Sequence[Role]
+    permission: str
+    rows: Callable[[HttpRequest, datetime], Any]
+    item: Callable[[Any], Item]
+    url_name: str = ""
+    order: int = 50  # liquidations are 10, applications 60
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A tab of the account page. `sections` takes the request, the account and the time."""
+
+    key: str
+    title: Any
+    permission: str
+    sections: Callable[[HttpRequest, Any, datetime], Sequence[Section]]
+    order: int = 50
+
+
+def navigation(request: HttpRequest) -> list[dict[str, Any]]:
+    links = sorted(collected("desk", "LINKS"), key=lambda link: link.order)
+    home = reverse("admin:index")
+    today = {"title": _("Today's work"), "icon": "home", "link": home, "active": request.path == home}
+    groups: list[dict[str, Any]] = [{"items": [today]}]
+    for menu in Menu:
+        items = [
+            {"title": link.title, "icon": link.icon, "link": reverse(link.url_name)}
+            for link in links
+            if link.menu is menu and request.user.has_perm(link.permission)
+        ]
+        if items:
+            groups.append({"title": menu.label, "items": items, "collapsible": menu not in _ALWAYS_OPEN})
+    return groups
+
+
+_ALWAYS_OPEN = (Menu.RISK, Menu.TRADERS)

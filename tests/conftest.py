@@ -1,0 +1,44 @@
+import pytest
+from django.db.backends.postgresql.operations import DatabaseOperations
+from hypothesis import HealthCheck, settings
+
+from tests.browser import visit  # noqa: F401
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _let_the_test_database_be_emptied():
+    """Append-only tables refuse TRUNCATE, which is how Django cleans up after a test that commits."""
+    flush = DatabaseOperations.execute_sql_flush
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            DatabaseOperations,
+            "execute_sql_flush",
+            lambda self, sql: flush(self, ["SET LOCAL session_replication_role = replica", *sql]),
+        )
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _uploads_in_a_scratch_folder(settings, tmp_path_factory):
+    settings.MEDIA_ROOT = tmp_path_factory.getbasetemp() / "uploads"
+
+
+@pytest.fixture
+def signed_in(db):
+    """`signed_in(Role.RISK)` gives a client, for pages and the API alike, with its user as `.user`."""
+    from rest_framework.test import APIClient
+
+    from tests.factories import make_user
+
+    def client_of(*roles, **fields):
+        client = APIClient()
+        client.user = make_user(*roles, **fields)
+        client.force_login(client.user, backend="django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return client_of
