@@ -1,0 +1,1 @@
+"""What an officer must look at because the product will not guess."""

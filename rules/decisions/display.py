@@ -1,0 +1,77 @@
+"""Decisions as sections of a page."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.db import models
+from django.utils.html import format_html, format_html_join
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from rules.decisions.models import Decision
+from rules.decisions.services import as_stored, subject_of
+from rules.engine.verdicts import Check, Relation
+from rules.foundation.actors import SYSTEM
+from rules.foundation.display import badge, label, link, show_stored, url_of
+from rules.foundation.pages import Section, table
+
+_RESULTS = {True: (_("Passed"), "good"), False: (_("Failed"), "bad"), None: (_("Not known"), "warn")}
+_BOUNDS = {Relation.AT_LEAST: "≥", Relation.AT_MOST: "≤", Relation.BELOW: "<", Relation.ABOVE: ">"}
+
+
+def outcome_badge(decision: Decision) -> str:
+    return badge(*decision.declared.outcomes.get(decision.outcome, (label(decision.outcome), "neutral")))
+
+
+def actor_name(decision: Decision) -> str:
+    return gettext("System") if decision.user_id is None and decision.actor == SYSTEM.name else decision.actor
+
+
+def headline(decision: Decision) -> str:
+    keys = [key for key in decision.declared.headline if decision.figures.get(key) not in (None, "", [], {})]
+    pairs = ((label(key), _inline(decision.figures[key], key)) for key in keys)
+    return format_html_join(" · ", '<span class="fk-faint">{}</span> {}', pairs)
+
+
+def _inline(value: Any, key: str) -> str:
+    if isinstance(value, dict):
+        return format_html_join(", ", "{} {}", ((label(k), _inline(v, k)) for k, v in value.items()))
+    return show_stored(value, key)
+
+
+def checks_section(checks: Sequence[Any], title: Any = None) -> Section:
+    """Takes a verdict's checks, or a decision's. A rule whose code ends like a ratio's shows percentages."""
+    rows = [
+        (
+            badge(*_RESULTS[check.passed]),
+            gettext(check.title),
+            format_html("<span>{}</span>", show_stored(check.actual, check.rule)),
+            format_html("{} {}", _BOUNDS.get(check.relation, ""), show_stored(check.required, check.rule)),
+            check.citation,
+        )
+        for check in map(Check._make, as_stored(checks))
+    ]
+    headers = [_("Result"), _("Condition"), _("Actual"), _("Required"), _("Source")]
+    return table(title or _("Conditions"), headers, rows)
+
+
+def timeline_section(decisions: Iterable[Decision], title: Any = None, **options: Any) -> Section:
+    rows = [
+        (
+            format_html('<span class="fk-nowrap">{}</span>', show_stored(item.at.isoformat())),
+            link(url_of(item), item.declared.title),
+            outcome_badge(item),
+            headline(item),
+            actor_name(item),
+        )
+        for item in decisions
+    ]
+    headers = [_("Time"), _("Decision"), _("Outcome"), _("Figures"), _("Who")]
+    return table(title or _("Timeline"), headers, rows, **options)
+
+
+def timeline_of(record: models.Model) -> Section:
+    """The decisions whose subject is this record, oldest first."""
+    return timeline_section(
+        Decision.objects.filter(subject=subject_of(record)).defer("inputs").order_by("id")
+    )

@@ -1,0 +1,42 @@
+"""A decision's hash covers everything that it says, and the hash of the one before."""
+
+from datetime import UTC
+from hashlib import sha256
+from typing import Any
+
+import msgspec
+
+from rules.decisions.models import Decision
+
+_sorted_json = msgspec.json.Encoder(order="sorted").encode
+
+
+def stored_form(value: Any) -> bytes:
+    """JSON with every key in order, so that it is the same after a trip through a jsonb column."""
+    return _sorted_json(value)
+
+
+def digest_of(value: Any) -> str:
+    return sha256(stored_form(value)).hexdigest()
+
+
+def hash_of(decision: Decision) -> str:
+    return digest_of(
+        [
+            decision.previous_hash,
+            decision.chain,
+            decision.sequence,
+            decision.account_id,
+            decision.subject,
+            decision.kind,
+            decision.outcome,
+            decision.at.astimezone(UTC),
+            decision.actor,
+            decision.user_id,
+            decision.rulebook,
+            decision.policy_version,
+            decision.inputs,
+            decision.figures,
+            decision.checks,
+        ]
+    )
