@@ -1,0 +1,19 @@
+"""What an account has done, from the layers that know: the book, liquidation and deficits."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Literal
+
+Tally = Literal["futures_trades", "option_trades", "liquidations", "deficits"]
+Counter = Callable[[int, datetime, datetime], int]  # account id, since, until
+
+_counters: dict[Tally, Counter] = {}
+
+
+def supply(tally: Tally, counter: Counter) -> None:
+    """Call it from the supplying app's `ready`."""
+    _counters[tally] = counter
+
+
+def count(tally: Tally, account_id: int, since: datetime, until: datetime) -> int:
+    return _counters[tally](account_id, since, until)

@@ -1,0 +1,81 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models.introducers import IntroducingBroker
+from accounts.models.traders import Trader
+from rules.foundation.fields import RatioField
+from rules.foundation.records import Editable
+from rules.policy.models import Tier
+
+
+class Channel(models.TextChoices):
+    SMS = "sms", _("SMS")
+    EMAIL = "email", _("Email")
+    PHONE = "phone", _("Phone")
+    IN_PERSON = "in_person", _("In person")
+
+
+class Account(Editable):
+    number = models.CharField(_("account number"), max_length=40, unique=True)
+    trader = models.ForeignKey(Trader, models.PROTECT, related_name="accounts", verbose_name=_("trader"))
+    opened_on = models.DateField(_("opened on"))
+    closed_on = models.DateField(_("closed on"), null=True, blank=True)
+    tier = models.ForeignKey(Tier, models.PROTECT, null=True, blank=True, verbose_name=_("tier"))
+    introducer = models.ForeignKey(
+        IntroducingBroker,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="accounts",
+        verbose_name=_("introducing broker"),
+    )
+    omnibus = models.BooleanField(_("omnibus account"), default=False)
+    offshore = models.BooleanField(_("offshore foreigner's"), default=False)
+    proprietary = models.BooleanField(_("proprietary"), default=False)
+    market_maker = models.BooleanField(_("market maker's (identity code 8)"), default=False)
+    opened_online = models.BooleanField(_("opened online"), default=False)
+
+    class Meta(Editable.Meta):
+        verbose_name = _("account")
+        verbose_name_plural = _("accounts")
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.trader.name}"
+
+
+class Agreement(Editable):
+    """受託契約: what was agreed with the trader. An empty term leaves the firm's threshold in force."""
+
+    account = models.OneToOneField(
+        Account, models.PROTECT, related_name="agreement", verbose_name=_("account")
+    )
+    liquidation_ratio = RatioField(_("liquidation ratio"), null=True, blank=True)
+    call_deadline = models.TimeField(_("call deadline"), null=True, blank=True)
+    liquidation_order = ArrayField(
+        models.CharField(max_length=8), default=list, blank=True, verbose_name=_("liquidation order")
+    )
+    channels = ArrayField(models.CharField(max_length=20, choices=Channel), verbose_name=_("notice channels"))
+    email_replaces_letter = models.BooleanField(_("email in place of letters"), default=False)
+    converts_currency = models.BooleanField(_("the firm may convert currency"), default=False)
+
+    class Meta(Editable.Meta):
+        verbose_name = _("agreement")
+        verbose_name_plural = _("agreements")
+
+    def __str__(self) -> str:
+        return str(self.account)
+
+
+class Standing(models.Model):
+    """What changes too often for an account's history. The decisions behind it are in the log."""
+
+    account = models.OneToOneField(Account, models.PROTECT, primary_key=True, related_name="standing")
+    changed_in = models.BigIntegerField(db_index=True)  # the transaction that last changed the account
+    restricted_since = models.DateTimeField(null=True)  # under a high-risk notice or a margin call
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.account_id)

@@ -1,0 +1,37 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models.accounts import Account
+from rules.foundation.fields import ExactField, RatioField
+from rules.foundation.records import Editable
+
+
+class Entitlement(Editable):
+    """Something that an account may do, between two dates."""
+
+    class Kind(models.TextChoices):
+        SPAN = "span", _("SPAN")
+        DAY_TRADE = "day_trade", _("Day-trade margin")
+        WIDENING = "widening", _("Widened additional-margin indicator")
+        CHECKLIST = "checklist", _("After-hours checklist")
+
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="entitlements", verbose_name=_("account")
+    )
+    kind = models.CharField(_("kind"), max_length=20, choices=Kind)
+    starts_on = models.DateField(_("from"))
+    ends_on = models.DateField(_("ends on"), null=True, blank=True)  # the first day without it
+    day_trade_limit = ExactField(_("day-trade margin"), null=True, blank=True)
+    indicator = RatioField(_("indicator"), null=True, blank=True)
+    products = ArrayField(  # none means all contracts
+        models.CharField(max_length=8), default=list, blank=True, verbose_name=_("products")
+    )
+    review_due_on = models.DateField(_("review due on"), null=True, blank=True)
+
+    class Meta(Editable.Meta):
+        verbose_name = _("entitlement")
+        verbose_name_plural = _("entitlements")
+
+    def __str__(self) -> str:
+        return f"{self.account}: {self.get_kind_display()}"
