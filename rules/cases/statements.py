@@ -1,16 +1,18 @@
 """The kinds of case that are about one account's money."""
 
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
 
 from rules.cases.reading import Case, Fields, read_question
+from rules.catalogue import products_on
 from rules.engine.account import ZERO
+from rules.engine.breakdown import breakdown
 from rules.engine.close import assess_close
-from rules.engine.currencies import by_currency
-from rules.engine.market import CURRENCIES, HOME_CURRENCY, Market
+from rules.engine.margin.setting import set_margins
+from rules.engine.market import CURRENCIES, HOME_CURRENCY
 from rules.engine.orders import Order, OrderQuestion, WithdrawalQuestion, check_order, check_withdrawal
 from rules.engine.risk import judge_risk
-from rules.engine.statement import Statement, compute_statement
+from rules.engine.statement import compute_statement
+from rules.engine.text import N_
 from rules.engine.verdicts import Verdict
 
 
@@ -43,24 +45,15 @@ def withdrawal(case: Case) -> Verdict:
     return check_withdrawal(WithdrawalQuestion(q.at, q.account, q.market, q.thresholds, currency, amount))
 
 
-def breakdown(computed: Statement, market: Market) -> dict[str, Any]:
-    """What the margin and the equity are the sums of."""
-    return {
-        "margin_lines": [
-            {
-                "method": line.method,
-                "contracts": line.contracts,
-                "lots": line.lots,
-                "initial_margin": line.each.initial * line.lots,
-                "maintenance_margin": line.each.maintenance * line.lots,
-                "risk_initial_margin": line.each.risk_initial * line.lots,
-            }
-            for line in computed.margin_lines
-        ],
-        "currencies": [
-            asdict(line) | {"equity": line.equity} for line in by_currency(computed, market).values()
-        ],
-    }
+def margin_setting(case: Case) -> Verdict:
+    fields = case.only("product", "price", "risk_coefficient")
+    futures = {code: product for code, product in products_on(case.day).items() if not product.is_option}
+    product, thresholds = futures.get(fields.text("product")), case.thresholds()
+    if product is None:
+        raise fields.error("product", N_("%(path)s: %(value)s is not a future in the catalogue."))
+    ratios = thresholds.span_maintenance_ratio, thresholds.span_initial_ratio
+    margins = set_margins(product, fields.number("price"), fields.positive("risk_coefficient"), *ratios)
+    return Verdict("computed", margins._asdict() | {"currency": product.currency})
 
 
 def _read_order(entry: Fields) -> Order:
@@ -68,4 +61,10 @@ def _read_order(entry: Fields) -> Order:
     return Order(entry.contract(), entry.lots(), entry.number("price", None), entry.flag("day_trade", False))
 
 
-KINDS = {"statement": statement, "close": close, "order": order, "withdrawal": withdrawal}
+KINDS = {
+    "statement": statement,
+    "close": close,
+    "order": order,
+    "withdrawal": withdrawal,
+    "margin_setting": margin_setting,
+}

@@ -76,6 +76,7 @@ class AccountState:
     restricted: bool = False  # under a high-risk notice or a margin call
     surcharges: Mapping[str, Decimal] = field(default_factory=dict)  # share added, by product or "*"
     unpaired_products: frozenset[str] = frozenset()  # the firm has switched automatic spreads off
+    pooled_positions: tuple[Position, ...] = ()  # a dealer's other accounts: one portfolio under SPAN
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,6 +7,7 @@ from decimal import Decimal
 from rules.engine.calendar import Calendar
 from rules.engine.errors import MissingData
 from rules.engine.products import Product, ProductTerms
+from rules.engine.span.parameters import SpanParameters
 from rules.engine.text import N_
 
 HOME_CURRENCY = "TWD"
@@ -29,6 +30,7 @@ class Market:
     terms: Mapping[str, ProductTerms]
     quotes: Mapping[str, Quote]
     fx: Mapping[str, Decimal] = field(default_factory=dict)  # TWD per unit
+    span: SpanParameters | None = None  # without it, risk arrays are estimated
 
     def product(self, code: str) -> Product:
         try:

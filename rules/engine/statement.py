@@ -14,6 +14,8 @@ from rules.engine.margin.lines import MarginLine, Method
 from rules.engine.margin.lots import ONE
 from rules.engine.margin.portfolio import split_day_trades, strategy_lines
 from rules.engine.marks import board_for, product_for
+from rules.engine.span.margin import span_lines
+from rules.engine.span.portfolio import SpanBreakdown, measure
 
 FIGURES = (
     "balance",
@@ -50,6 +52,7 @@ class Statement:
     additional_margin: Decimal  # 16 加收保證金
     gold_prepayment: Decimal
     collateral: Decimal  # 10 有價證券抵繳總額
+    span: SpanBreakdown | None  # for a SPAN account, and for the cap on pledged securities
     unused_collateral: Decimal = ZERO
     balance: Decimal = ZERO  # 8 本日餘額
     floating_pnl: Decimal = ZERO  # 9 未沖銷期貨浮動損益
@@ -125,7 +128,13 @@ def compute_statement(q: AccountQuestion, *, at_settlement: bool = False) -> Sta
     open_positions, closed_points = offset(account.positions)
     holdings = {name: value_holding(board, name, lots) for name, lots in open_positions.items()}
     lines, ordinary_lots = split_day_trades(q, holdings)
-    lines += strategy_lines(q, holdings, ordinary_lots)
+    span = None
+    if account.terms.span or account.pledged:
+        span = measure(board, ordinary_lots)
+    if span is not None and account.terms.span:
+        lines += span_lines(q, board, span)
+    else:
+        lines += strategy_lines(q, holdings, ordinary_lots)
 
     statement = Statement(
         _with_closed_profit(q, closed_points) if closed_points else account.balances,
@@ -135,7 +144,12 @@ def compute_statement(q: AccountQuestion, *, at_settlement: bool = False) -> Sta
         account.additional_margin,
         account.gold_prepayment,
         account.collateral,
+        span,
     )
+    if span is not None and account.pledged:
+        counted = min(account.pledged, span.clearing_margin * q.thresholds.collateral_cap_ratio)
+        statement.collateral += counted
+        statement.unused_collateral = account.pledged - counted
     for currency, amount in statement.balances.items():
         if amount:
             statement.balance += amount * market.rate(currency)

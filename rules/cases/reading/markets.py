@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from rules.cases.reading.fields import Fields
+from rules.cases.reading.span import read_span
 from rules.catalogue import builtin_calendar, products_on
 from rules.engine.calendar import Calendar
 from rules.engine.market import CURRENCIES, HOME_CURRENCY, Market, Quote
@@ -17,7 +18,7 @@ _PRODUCT_FIELDS = (*_MARGINS, "by_rate", "position_limit", "spot", "spot_close",
 
 
 def read_market(market: Fields, day: date) -> Market:
-    market.only("products", "prices", "fx", "settled", "closed_days")
+    market.only("products", "prices", "fx", "settled", "closed_days", "span")
     products, terms = dict(products_on(day)), {}
     listed = market.child("products", optional=True)
     for key in listed:
@@ -28,7 +29,8 @@ def read_market(market: Fields, day: date) -> Market:
 
     prices, settled = market.child("prices", optional=True), market.flag("settled", True)
     quotes = {name: _read_quote(prices.child(key), settled) for name, key in prices.contracts().items()}
-    return Market(_read_calendar(market), products, terms, quotes, _read_rates(market))
+    span = read_span(market.child("span")) if "span" in market else None
+    return Market(_read_calendar(market), products, terms, quotes, _read_rates(market), span)
 
 
 def _read_product(entry: Fields, code: str, catalogue: dict[str, Product]) -> Product | None:

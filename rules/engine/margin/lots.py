@@ -30,13 +30,13 @@ def term(terms: ProductTerms | None, product: str, name: str) -> Decimal:
     """One of the exchange's margin figures, such as `initial` or `maintenance_a`."""
     value: Decimal | None = getattr(terms, name, None)
     if value is None:
-        raise MissingData(
-            "missing_margin",
-            N_("There is no margin figure “%(name)s” for %(product)s."),
-            name=name,
-            product=product,
-        )
+        raise no_margin(product, name)
     return value
+
+
+def no_margin(product: str, name: str) -> MissingData:
+    template = N_("There is no margin figure “%(name)s” for %(product)s.")
+    return MissingData("missing_margin", template, name=name, product=product)
 
 
 def round_up(amount: Decimal, step: Decimal) -> Decimal:
