@@ -1,0 +1,1 @@
+"""Readers of the files that the exchanges publish. Nothing here needs Django."""

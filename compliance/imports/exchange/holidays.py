@@ -1,0 +1,92 @@
+"""The holiday schedule (市場開休市日期), which also lists some days on which the market trades."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from compliance.imports.kinds import Kind
+from compliance.imports.reading import values
+from compliance.imports.reading.columns import Column, fold
+from compliance.imports.reading.rows import Line, Row, each_row, once_each
+from rules.engine.errors import InvalidInput
+from rules.engine.text import N_
+from rules.foundation.typed import normalise
+
+_WEEKDAYS = "一二三四五六日"
+_WEEKDAY = re.compile(r" ?\((?:星期|週)?([一二三四五六日])\)")
+_WITHOUT_YEAR = re.compile(r"(\d\d?)月 ?(\d\d?)日(?: ?\((?:星期|週)?([一二三四五六日])\))?")
+_YEAR = re.compile(r"(?<!\d)(\d{2,4}) ?年.*市")
+_TRADES = re.compile(
+    r"開始交易|最後交易|照常交易|^交易日|(first|last) trading day|market opens?\b", re.IGNORECASE
+)
+_OF_A_MARKET = re.compile(r"交易|休市|放假|補假|market|trading|holiday", re.IGNORECASE)
+
+
+@dataclass(frozen=True, slots=True)
+class ScheduledDay:
+    date: date
+    open: bool
+    name: str
+
+
+def _read_days(row: Row) -> list[ScheduledDay]:
+    name = row.text("name")
+    mark = fold(row.raw("mark"))
+    trades = mark == "o" or (_TRADES.search(name) is not None and "*" not in row.raw("mark"))
+    days = row.parse("date", lambda cell: _days(normalise(cell), row), [])
+    return [ScheduledDay(day, trades, name) for day in days]
+
+
+def _days(text: str, row: Row) -> list[date]:
+    """Older schedules put all the days of a festival in one cell."""
+    if _WITHOUT_YEAR.sub("", text).strip(" 、,"):
+        stated = _WEEKDAY.search(text)
+        return [_on_weekday(values.day(_WEEKDAY.sub("", text)), stated[1] if stated else "")]
+    year = _year(row)
+    return [
+        _on_weekday(values.day(f"{year}/{month}/{day}"), weekday)
+        for month, day, weekday in _WITHOUT_YEAR.findall(text)
+    ]
+
+
+def _year(row: Row) -> str:
+    for title in row.table.titles:
+        if found := _YEAR.search(normalise(title)):
+            return found[1]
+    raise InvalidInput("no_year", N_("The date has no year, and the title that gives it is missing."))
+
+
+def _on_weekday(day: date, weekday: str) -> date:
+    if weekday and _WEEKDAYS[day.weekday()] != weekday:
+        raise InvalidInput(
+            "wrong_weekday", N_("%(day)s is not the weekday that the row states. Check the year."), day=day
+        )
+    return day
+
+
+def _read(rows: Iterator[Row]) -> Iterator[Line[ScheduledDay]]:
+    held = list(rows)
+    # The headers are so common that another list of dates could otherwise close the market.
+    if held and not any(_OF_A_MARKET.search(" ".join(row.cells)) for row in held):
+        raise InvalidInput(
+            "not_a_schedule", N_("The file lists dates, but says nothing of holidays or trading.")
+        )
+    days: dict[tuple[date, bool], Line[ScheduledDay]] = {}
+    for line in each_row(_read_days)(iter(held)):
+        days.setdefault((line.record.date, line.record.open), line)  # two festivals may share a day
+    return once_each(iter(days.values()), lambda day: day.date)
+
+
+HOLIDAYS = Kind(
+    "holidays",
+    N_("Holiday schedule"),
+    (
+        Column("date", "日期"),
+        Column("name", "名稱", "紀念節日名稱"),
+        Column("description", "說明"),
+        Column("mark", "備註", required=False),
+    ),
+    _read,
+    max_rows=5000,
+)

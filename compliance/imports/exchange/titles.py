@@ -1,0 +1,27 @@
+"""The date that the exchange writes above a table, and not in it."""
+
+import re
+from datetime import date
+
+from compliance.imports.reading import values
+from compliance.imports.reading.columns import Column
+from compliance.imports.reading.rows import Row
+from rules.foundation.typed import normalise
+
+EFFECTIVE_DAY = Column("date", "日期", "更新日期", "生效日期", "生效日", "effective date", required=False)
+
+_LABELLED = re.compile(
+    r"(?:更新|生效|實施|適用|effective|updated?)\D{0,20}?"
+    r"(\d{1,4} ?[/.年-] ?\d\d? ?[/.月-] ?\d{1,4} ?日?|\d{7,8})",
+    re.IGNORECASE,
+)
+
+
+def effective_day(row: Row) -> date | None:
+    """None when the file does not say."""
+    if row.has_column("date"):
+        return row.day("date")
+    for title in reversed(row.table.titles):
+        if found := _LABELLED.search(normalise(title)):
+            return values.day(found[1].replace(" ", ""))
+    return None

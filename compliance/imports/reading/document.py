@@ -1,0 +1,179 @@
+"""A file, recognised as one kind and read as that kind's records."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from compliance.imports.kinds import Kind
+from compliance.imports.reading import limits
+from compliance.imports.reading.columns import Header
+from compliance.imports.reading.findings import Findings, no_data
+from compliance.imports.reading.formats import Contents, open_contents
+from compliance.imports.reading.rows import Line, Row, Table
+from compliance.imports.reading.sheets import RawRows, Sheet
+from compliance.imports.reading.tables import body_rows, title_of
+from rules.engine.errors import InvalidInput
+from rules.engine.text import N_
+
+_PROGRESS_EVERY = 5000
+
+
+@dataclass(frozen=True, slots=True)
+class _Match:
+    kind: Kind
+    header: Header
+    sheet: Sheet
+    reading: Callable[[], RawRows]
+    rows_above: int
+    titles: list[str]
+
+    @property
+    def score(self) -> tuple[int, int]:
+        return len(self.header.positions), -len(self.header.missing)
+
+
+class Document:
+    def __init__(self, contents: Contents, kinds: Sequence[Kind], findings: Findings) -> None:
+        self.rows_read = 0
+        self.on_progress: Callable[[int], None] = lambda rows: None
+        self._contents = contents
+        self._findings = findings
+        self._matches: list[_Match] = []
+        self.kind = self._recognise_markup(kinds) if contents.markup else self._recognise_tables(kinds)
+
+    @property
+    def size(self) -> int:
+        """Roughly how many rows there are."""
+        return sum(match.sheet.size or 0 for match in self._matches)
+
+    def lines(self) -> Iterator[Line[Any]]:
+        self.rows_read = 0
+        if self.kind.read_markup is None:
+            yield from self.kind.read(self._rows())
+            if not self.rows_read and not self._findings.problems:
+                raise no_data()
+        else:
+            with self._contents.markup[0].opener() as stream:
+                table = Table("", Header((), ()), self._findings)
+                yield Line(table, 1, self.kind.read_markup(stream))
+
+    def _rows(self) -> Iterator[Row]:
+        for match in self._matches:
+            table = Table(match.sheet.name, match.header, self._findings, match.titles)
+            with closing(match.reading()) as raw:
+                for _ in range(match.rows_above + 1):
+                    next(raw)
+                for row in body_rows(
+                    table, raw, delimited=match.sheet.delimited, sectioned=self.kind.sectioned
+                ):
+                    self.rows_read += 1
+                    limits.check_rows(self.rows_read, self.kind.max_rows)
+                    if self.rows_read % _PROGRESS_EVERY == 0:
+                        self.on_progress(self.rows_read)
+                    yield row
+
+    def _recognise_markup(self, kinds: Sequence[Kind]) -> Kind:
+        if len(self._contents.markup) > 1 or self._contents.sheets:
+            raise _mixed()
+        for kind in kinds:
+            if kind.root_element and f"<{kind.root_element}" in self._contents.markup[0].sample:
+                return kind
+        raise _unrecognised()
+
+    def _recognise_tables(self, kinds: Sequence[Kind]) -> Kind:
+        found = [(sheet, _best_match(sheet, kinds)) for sheet in self._contents.sheets]
+        self._matches = [match for _, match in found if match and not match.header.missing]
+        near = [match for _, match in found if match and match.header.missing]
+        if near and (not self._matches or any(match.kind is self._matches[0].kind for match in near)):
+            raise _lacking(max(near, key=lambda match: match.score))
+        if not self._matches:
+            raise _unrecognised()
+        kind = self._matches[0].kind
+        for sheet, match in found:
+            if match is None or match.header.missing:
+                if sheet.name:
+                    self._findings.note(
+                        N_("“%(sheet)s” has no known table and was left out."), sheet=sheet.name
+                    )
+            elif match.kind is not kind:
+                raise _mixed()
+            else:
+                self._check_header(match)
+        return kind
+
+    def _check_header(self, match: _Match) -> None:
+        header = match.header
+        if header.repeated:
+            first, second = header.repeated[0]
+            raise InvalidInput(
+                "repeated_column",
+                N_("The columns “%(first)s” and “%(second)s” mean the same. Remove or rename one."),
+                first=first,
+                second=second,
+            )
+        if match.kind.template and header.ignored:
+            names = ", ".join(header.cells[position] for position in header.ignored)
+            self._findings.note(N_("These columns are not known and were left out: %(names)s."), names=names)
+
+
+@contextmanager
+def open_document(path: Path, kinds: Sequence[Kind], findings: Findings) -> Iterator[Document]:
+    with ExitStack() as stack:
+        yield Document(open_contents(path, stack, findings), kinds, findings)
+
+
+def _best_match(sheet: Sheet, kinds: Sequence[Kind]) -> _Match | None:
+    """The first row that is some kind's whole header, or else the one that comes nearest."""
+    near: list[_Match] = []
+    failure: InvalidInput | None = None
+    for reading in sheet.readings:
+        try:
+            for match in _matches_by_row(sheet, reading, kinds):
+                if not match.header.missing:
+                    return match
+                near.append(match)
+        except InvalidInput as refusal:  # perhaps only with this separator
+            failure = failure or refusal
+    if failure and not near:
+        raise failure
+    return max(near, key=lambda match: match.score, default=None)
+
+
+def _matches_by_row(sheet: Sheet, reading: Callable[[], RawRows], kinds: Sequence[Kind]) -> Iterator[_Match]:
+    titles: list[str] = []
+    with closing(reading()) as raw:
+        for above, (_, cells) in enumerate(islice(raw, limits.HEADER_WITHIN_ROWS)):
+            names = cells[: limits.MAX_COLUMNS]
+            matches = [
+                _Match(kind, Header(kind.columns, names), sheet, reading, above, list(titles))
+                for kind in kinds
+            ]
+            # A file that lacks a column of its own kind must not pass as a simpler kind.
+            best = max(matches, key=lambda match: match.score)
+            if len(best.header.positions) > 1:
+                yield best
+            titles.append(title_of(cells))
+
+
+def _lacking(match: _Match) -> InvalidInput:
+    return InvalidInput(
+        "missing_columns",
+        N_("This looks like “%(kind)s”, but these columns are missing: %(names)s."),
+        kind=match.kind.title,
+        names=", ".join(column.label for column in match.header.missing),
+    )
+
+
+def _mixed() -> InvalidInput:
+    return InvalidInput("mixed_kinds", N_("The file holds several kinds of data. Import one at a time."))
+
+
+def _unrecognised() -> InvalidInput:
+    return InvalidInput(
+        "unrecognised",
+        N_("No known header was found in the first %(rows)s rows. Compare the file with a template."),
+        rows=limits.HEADER_WITHIN_ROWS,
+    )

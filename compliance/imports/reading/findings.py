@@ -1,0 +1,68 @@
+"""What reading or loading a file has to tell: problems, which stop it, and notes, which do not."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from compliance.imports.reading import limits
+from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.text import N_, to_wire
+
+NO_DATA = "no_data"
+
+
+def no_data() -> InvalidInput:
+    return InvalidInput(NO_DATA, N_("The file has no data (查無資料), so there is nothing to import."))
+
+
+@dataclass(frozen=True, slots=True)
+class Message:
+    """Kept as a template, so that each reader sees it in their own language."""
+
+    template: str
+    params: dict[str, Any]
+    code: str = ""
+    sheet: str = ""
+    row: int | None = None
+    column: str = ""
+
+    @property
+    def text(self) -> str:
+        return self.template % self.params if self.params else self.template
+
+
+class TooManyProblems(Exception):
+    """Reading on would only make the list longer."""
+
+
+@dataclass(slots=True)
+class Findings:
+    problems: list[Message] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+
+    def note(self, template: str, **params: Any) -> None:
+        note = Message(template, _storable(params))
+        if note not in self.notes and len(self.notes) < limits.MAX_PROBLEMS:
+            self.notes.append(note)
+
+    def refuse_file(self, refusal: Refusal) -> None:
+        self.problems.append(Message(refusal.template, _storable(refusal.params), refusal.code))
+
+    def refuse_row(self, refusal: Refusal, sheet: str, row: int, column: str) -> None:
+        params = _storable(refusal.params)
+        self.problems.append(Message(refusal.template, params, refusal.code, sheet, row, column))
+        if len(self.problems) >= limits.MAX_PROBLEMS:
+            self.note(N_("Checking stopped after %(count)s problems."), count=len(self.problems))
+            raise TooManyProblems
+
+
+def _storable(params: dict[str, Any]) -> dict[str, Any]:
+    return {name: value if isinstance(value, int) else _shown(value) for name, value in params.items()}
+
+
+def _shown(value: Any) -> str:
+    try:
+        text = str(to_wire(value))
+    except TypeError:
+        text = str(value)
+    text = "".join(letter if letter.isprintable() else "�" for letter in text[:1000])
+    return text if len(text) < 1000 else f"{text}…"
