@@ -49,6 +49,7 @@ class Kind:
     load: Callable[[Iterator[Line[Any]], Job], None] | None = None
     permission: str = ""
     template: bool = False  # the firm makes this file, so there is a template for it
+    repeatable: bool = False  # loading it again doubles nothing, so a person may ask for that
     sectioned: bool = False  # several tables follow each other, each with its titles and header
     max_rows: int | None = None  # lower than the general limit, where the whole file is held in memory
     root_element: str = ""  # of an XML document,

@@ -1,7 +1,7 @@
 """The daily reports of futures and options (每日交易行情)."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
@@ -29,6 +29,7 @@ _COLUMNS = (
     Column("month", *MONTH_NAMES),
     Column("last", "收盤價", "最後成交價", "close", "last price", "last traded price"),
     Column("settlement", "結算價", "settlement price"),
+    Column("open_interest", "未沖銷契約數", "未沖銷契約量", "未平倉量", required=False),
     Column("session", "交易時段", "trading session", required=False),  # there was one session until 2017
 )
 _MAX_ROWS = 500_000  # the exchange serves a month at a time
@@ -41,7 +42,8 @@ class DailyPrice:
     session: str
     last: Decimal | None
     settlement: Decimal | None
-    shows_zero: bool = field(default=False, repr=False)  # the report has 0 as its settlement price
+    open_interest: int | None
+    shows_zero: bool  # the report has 0 as its settlement price
 
 
 def _read_price(row: Row) -> DailyPrice | None:
@@ -51,10 +53,12 @@ def _read_price(row: Row) -> DailyPrice | None:
         raise InvalidInput("empty_cell", N_("This cell must be filled in."), field="strike")
     session = row.choice("session", _SESSIONS) if row.has_column("session") else REGULAR
     last, settlement = row.optional(row.number, "last"), row.optional(row.number, "settlement")
+    open_interest = row.optional(row.integer, "open_interest")
     if session == NIGHT:
-        settlement = None
+        settlement = open_interest = None
+    contract, day = row.contract(), row.day("date")
     return DailyPrice(
-        row.contract(), row.day("date"), session, last or None, settlement or None, settlement == 0
+        contract, day, session, last or None, settlement or None, open_interest, settlement == 0
     )
 
 

@@ -19,7 +19,7 @@ _MINI_STOCK_SHARES, _MINI_ETF_UNITS = 100, 1000
 class StockProduct:
     product: str
     name: str
-    security: str
+    security_code: str
     is_option: bool
     is_etf: bool
     multiplier: Decimal
