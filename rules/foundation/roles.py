@@ -17,6 +17,7 @@ class Role(models.TextChoices):
     AUDITOR = "auditor", _("Auditor")
     INTRODUCER = "introducer", _("Introducing broker's staff")
     API = "api", _("API client")
+    ADMINISTRATOR = "administrator", _("System administrator")
 
 
 FIRM_STAFF = (Role.OPENING, Role.COMPLIANCE, Role.RISK, Role.AUDITOR)
