@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Decimal
+from typing import Any
 
 from rules.engine.duties.rounding import to_step
 from rules.engine.errors import InvalidInput
+from rules.engine.products import Product
 from rules.engine.text import N_
 from rules.engine.verdicts import Verdict, at_least
 
@@ -26,6 +28,13 @@ class LevelsQuestion:
     maintenance_ratio: Decimal = MAINTENANCE_RATIO
     initial_ratio: Decimal = INITIAL_RATIO
     rounding: Decimal | None = None  # None: the currency's
+
+    @classmethod
+    def about(cls, product: Product, **figures: Any) -> "LevelsQuestion":
+        if product.is_option:
+            message = N_("%(product)s is an option, and this needs a future.")
+            raise InvalidInput("not_a_future", message, field="product", product=product.code)
+        return cls(product=product.code, currency=product.currency, size=product.multiplier, **figures)
 
 
 def set_margin_levels(q: LevelsQuestion) -> Verdict:

@@ -2,14 +2,18 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 from datetime import date, datetime, timedelta
 from decimal import ROUND_DOWN, Decimal
 from typing import Any
 
 from rules.engine.account import ZERO
+from rules.engine.calendar import ONE_DAY, Calendar, add_months, moment
 from rules.engine.duties.market_makers.log import Happening, LogLine, Stand, stands
 from rules.engine.duties.market_makers.scheme import Firm, Scheme, cite
+from rules.engine.listing import listed_months
+from rules.engine.products import Product
 from rules.engine.text import N_
 from rules.engine.verdicts import Check, Relation, Verdict, at_least
 
@@ -49,6 +53,23 @@ class MonthQuestion:
     firm: Firm
     days: tuple[MakerDay, ...]  # every business day so far on which the maker was bound
     finished: bool = True
+
+
+def month_end(day: date) -> date:
+    return add_months(day.replace(day=1), 1) - ONE_DAY
+
+
+def business_days(first: date, last: date, calendar: Calendar) -> list[date]:
+    days = (first + ONE_DAY * offset for offset in range((last - first).days + 1))
+    return [day for day in days if calendar.is_business_day(day)]
+
+
+def day_question(
+    product: Product, day: date, calendar: Calendar, scheme: Scheme, months: int, log: Iterable[LogLine]
+) -> DayQuestion:
+    """The obligations run through the regular session, in the nearest `months` months."""
+    hours = moment(day, product.regular.opens), moment(day, product.regular.closes)
+    return DayQuestion(*hours, scheme, tuple(listed_months(product, day, calendar)[:months]), tuple(log))
 
 
 def assess_day(q: DayQuestion) -> Verdict:

@@ -132,7 +132,7 @@ class Matcher:
     def _auction(self) -> None:
         if not self.continuous:
             return
-        for contract, month in self.sequence.months.items():
+        for contract, month in sorted(self.sequence.months.items()):
             legs, last = (contract, ""), self.last[contract]
             price = auction_price(contract, self.books, month.reference if last is None else last)
             while price is not None:

@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 
+from rules.engine.calendar import ONE_DAY, local_date, moment
 from rules.engine.contracts import parse_contract
 from rules.engine.duties.spreads.pricing import Condition, PriceLimits, parse_legs
 from rules.engine.errors import InvalidInput
+from rules.engine.products import Product
 from rules.engine.text import N_
 
 MOST_STEPS = 20_000
@@ -49,8 +51,29 @@ class OrderSequence:
     steps: tuple[Step, ...]
 
 
+def session_hours(product: Product, day: date, night: bool) -> tuple[datetime, datetime]:
+    """The regular session of `day`, or the night that starts on it."""
+    if not night:
+        return moment(day, product.regular.opens), moment(day, product.regular.closes)
+    if product.night is None:
+        message = N_("%(product)s has no night session.")
+        raise InvalidInput("no_night_session", message, field="night", product=product.code)
+    return moment(day, product.night.opens), moment(day + ONE_DAY, product.night.closes)
+
+
+def hours_around(product: Product, at: datetime) -> tuple[datetime, datetime]:
+    """The session that `at` is in, or else the next one that day."""
+    day = local_date(at)
+    if product.night is not None:
+        if at < moment(day, product.night.closes):
+            return session_hours(product, day - ONE_DAY, night=True)
+        if at >= moment(day, product.regular.closes):
+            return session_hours(product, day, night=True)
+    return session_hours(product, day, night=False)
+
+
 def require_playable(sequence: OrderSequence) -> None:
-    _require_months(sequence.months)
+    require_months(sequence.months)
     if len(sequence.steps) > MOST_STEPS:
         message = N_("A sequence may have at most %(most)s steps.")
         raise InvalidInput("invalid_sequence", message, field="steps", most=MOST_STEPS)
@@ -68,7 +91,7 @@ def require_playable(sequence: OrderSequence) -> None:
         latest = step.at
 
 
-def _require_months(months: Mapping[str, Month]) -> None:
+def require_months(months: Mapping[str, Month]) -> None:
     contracts = [parse_contract(name) for name in months]
     products = {contract.product for contract in contracts}
     if len(products) != 1 or len(months) > MOST_MONTHS or any(each.is_option for each in contracts):
