@@ -1,4 +1,5 @@
 from rules.cases.reading import Case, Fields, read_market
+from rules.cases.reading.accounts import read_position
 from rules.engine.duties.clearing.concentration import ConcentrationQuestion, Holding, check_concentration
 from rules.engine.duties.clearing.funds import (
     SMALLEST_UNITS,
@@ -13,6 +14,7 @@ from rules.engine.duties.clearing.levels import (
     set_margin_levels,
 )
 from rules.engine.duties.clearing.orders import MemberOrder, MemberOrdersQuestion, check_member_orders
+from rules.engine.duties.clearing.own_accounts import OwnAccountsQuestion, margin_own_accounts
 from rules.engine.market import CURRENCIES
 from rules.engine.verdicts import Verdict
 
@@ -56,6 +58,14 @@ def margin_levels(case: Case) -> Verdict:
     return set_margin_levels(question)
 
 
+def own_accounts(case: Case) -> Verdict:
+    fields = case.only("accounts", "equity", "market")
+    listed, market = fields.child("accounts"), read_market(fields.child("market"), case.day)
+    accounts = {number: tuple(map(read_position, listed.children(number))) for number in listed}
+    equity = fields.number("equity", None)
+    return margin_own_accounts(OwnAccountsQuestion(case.at, market, case.thresholds(), accounts, equity))
+
+
 def _read_funds(fields: Fields) -> dict[str, Funds]:
     funds = fields.child("funds").only(*CURRENCIES)
     entries = {currency: funds.child(currency).only("equity", "margin") for currency in funds}
@@ -80,5 +90,6 @@ KINDS = {
     "member_orders": member_orders,
     "member_withdrawal": member_withdrawal,
     "concentration": concentration,
+    "own_accounts": own_accounts,
     "margin_levels": margin_levels,
 }

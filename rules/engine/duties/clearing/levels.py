@@ -44,6 +44,7 @@ def set_margin_levels(q: LevelsQuestion) -> Verdict:
     clearing = to_step(unrounded, step, ROUND_CEILING)
     figures = {
         "currency": q.currency,
+        "product": q.product,
         "rounding": step,
         "unrounded_margin": unrounded,
         "clearing_margin": clearing,

@@ -31,7 +31,7 @@ class DayQuestion:
 
 @dataclass(frozen=True, slots=True)
 class Tally:
-    quotes: int = 0
+    quotes_made: int = 0
     too_brief: int = 0
     too_wide: int = 0
     too_small: int = 0
@@ -101,7 +101,7 @@ def tally_day(q: DayQuestion) -> tuple[Tally, list[dict[str, Any]]]:
     designated = (each for contract, each in good.items() if contract.split()[1] in q.months)
     quoted = sum((stand.until - stand.since for each in designated for stand in each), timedelta())
     tally = Tally(
-        quotes=len(quotes),
+        quotes_made=len(quotes),
         requests=requests,
         volume=sum(abs(line.lots) for line in log if line.event is Happening.TRADE),
         quoted_seconds=Decimal(quoted // timedelta(microseconds=1)).scaleb(-6),
@@ -161,13 +161,21 @@ def _quoting_checks(tally: Tally, days: int, scheme: Scheme) -> tuple[Check, ...
         share = _truncated(Decimal(of - lapses) / of) if of else Decimal(1)
         return Check(rule, title, of - lapses >= of * rate, share, Relation.AT_LEAST, rate, cite(5))
 
-    quotes, rate = tally.quotes, scheme.quote_rate
+    quotes, rate = tally.quotes_made, scheme.quote_rate
     return (
-        kept("quote_duration", N_("Share of quotes that stood long enough"), tally.too_brief, quotes, rate),
-        kept("quote_width", N_("Share of quotes within the width"), tally.too_wide, quotes, rate),
-        kept("quote_size", N_("Share of quotes of the least size or more"), tally.too_small, quotes, rate),
         kept(
-            "quote_requests",
+            "quote_duration_share",
+            N_("Share of quotes that stood long enough"),
+            tally.too_brief,
+            quotes,
+            rate,
+        ),
+        kept("quote_width_share", N_("Share of quotes within the width"), tally.too_wide, quotes, rate),
+        kept(
+            "quote_size_share", N_("Share of quotes of the least size or more"), tally.too_small, quotes, rate
+        ),
+        kept(
+            "answered_share",
             N_("Share of quote requests answered in time"),
             tally.unanswered,
             tally.requests,

@@ -55,7 +55,7 @@ def month(*tallies, firm=Firm.FUTURES_DEALER, scheme=SCHEME, finished=True):
 
 
 def worked(hours, volume, **lapses):
-    return Tally(quotes=10, volume=volume, quoted_seconds=Decimal(hours * 3600), **lapses)
+    return Tally(quotes_made=10, volume=volume, quoted_seconds=Decimal(hours * 3600), **lapses)
 
 
 def missed(verdict):
@@ -98,9 +98,9 @@ def test_q5_a_quote_that_a_trade_or_the_close_cuts_short_is_no_lapse():
 @pytest.mark.parametrize(
     ("bad", "failed"),
     [
-        (quote(0, width=3), ["quote_width"]),
-        (quote(0, size=4), ["quote_size"]),
-        (line(0, "quote", bid=Decimal(3000), bid_lots=5), ["quote_width", "quote_size"]),
+        (quote(0, width=3), ["quote_width_share"]),
+        (quote(0, size=4), ["quote_size_share"]),
+        (line(0, "quote", bid=Decimal(3000), bid_lots=5), ["quote_width_share", "quote_size_share"]),
     ],
 )
 def test_q5_a_wide_small_or_one_sided_quote_is_a_lapse_and_earns_no_time(bad, failed):
