@@ -3,16 +3,13 @@
 from dataclasses import replace
 
 from rules.cases.reading import Case, Fields, read_question
-from rules.catalogue import products_on
 from rules.engine.account import ZERO
 from rules.engine.breakdown import breakdown
 from rules.engine.close import assess_close
-from rules.engine.margin.setting import set_margins
 from rules.engine.market import CURRENCIES, HOME_CURRENCY
 from rules.engine.orders import Order, OrderQuestion, WithdrawalQuestion, check_order, check_withdrawal
 from rules.engine.risk import judge_risk
 from rules.engine.statement import compute_statement
-from rules.engine.text import N_
 from rules.engine.verdicts import Verdict
 
 
@@ -45,26 +42,9 @@ def withdrawal(case: Case) -> Verdict:
     return check_withdrawal(WithdrawalQuestion(q.at, q.account, q.market, q.thresholds, currency, amount))
 
 
-def margin_setting(case: Case) -> Verdict:
-    fields = case.only("product", "price", "risk_coefficient")
-    futures = {code: product for code, product in products_on(case.day).items() if not product.is_option}
-    product, thresholds = futures.get(fields.text("product")), case.thresholds()
-    if product is None:
-        raise fields.error("product", N_("%(path)s: %(value)s is not a future in the catalogue."))
-    ratios = thresholds.span_maintenance_ratio, thresholds.span_initial_ratio
-    margins = set_margins(product, fields.number("price"), fields.positive("risk_coefficient"), *ratios)
-    return Verdict("computed", margins._asdict() | {"currency": product.currency})
-
-
 def _read_order(entry: Fields) -> Order:
     entry.only("contract", "lots", "price", "day_trade")
     return Order(entry.contract(), entry.lots(), entry.number("price", None), entry.flag("day_trade", False))
 
 
-KINDS = {
-    "statement": statement,
-    "close": close,
-    "order": order,
-    "withdrawal": withdrawal,
-    "margin_setting": margin_setting,
-}
+KINDS = {"statement": statement, "close": close, "order": order, "withdrawal": withdrawal}
