@@ -1,0 +1,1 @@
+"""SPAN parameter files, and the risk arrays in them."""
