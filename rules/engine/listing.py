@@ -87,6 +87,18 @@ def listed_months(product: Product, day: date, calendar: Calendar) -> list[str]:
     return serial + list(islice((m for m in months if int(m[4:]) % cycle == 0), product.quarter_months))
 
 
+def listed_weeklies(product: Product, day: date, calendar: Calendar) -> list[str]:
+    """The weekly contracts that trade on `day`, nearest first. Each is listed two weeks before it expires."""
+    series = {_WEEKLY_DAYS[letter]: letter for letter in product.weeklies}
+    due = (day + timedelta(days=offset) for offset in range(-14, 15))
+    names = [
+        f"{each:%Y%m}{series[each.weekday()]}{(each.day + 6) // 7}"
+        for each in due
+        if each.weekday() in series and calendar.on_or_after(each) >= day
+    ]
+    return [name for name in names if not name.endswith("W3")]  # that Wednesday is the monthly's
+
+
 def _unexpired_months(product: Product, day: date, calendar: Calendar) -> Iterator[str]:
     # A long holiday can push last month's expiry into this one.
     for offset in count(-1):

@@ -1,0 +1,1 @@
+"""Products, margins, limits, the calendar, exchange rates and prices."""

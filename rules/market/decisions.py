@@ -1,0 +1,33 @@
+from django.utils.translation import gettext_lazy as _
+
+from rules.decisions.kinds import Kind
+
+CHAIN = "market"
+
+TERMS_CHANGE = Kind(
+    "terms_change",
+    _("Change of margins, limits or products"),
+    {
+        "proposed": (_("Awaiting approval"), "warn"),
+        "approved": (_("Approved"), "good"),
+        "rejected": (_("Rejected"), "bad"),
+        "withdrawn": (_("Withdrawn"), "neutral"),
+    },
+    headline=("applies_from",),
+)
+HELD_PRICE = Kind(
+    "held_price",
+    _("Implausible price"),
+    {
+        "held": (_("Held"), "warn"),
+        "confirmed": (_("Confirmed by a later price"), "neutral"),
+        "released": (_("Released by an officer"), "neutral"),
+        "timed_out": (_("Released when its time ran out"), "warn"),
+        "superseded": (_("Superseded by a later price"), "good"),
+        "discarded": (_("Discarded by an officer"), "good"),
+    },
+    headline=("contract", "price", "previous_price"),
+)
+MARKET_CLOSURE = Kind(
+    "market_closure", _("Unscheduled closure"), {"closed": (_("Market closed"), "warn")}, headline=("day",)
+)

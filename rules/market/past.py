@@ -1,0 +1,58 @@
+"""Rebuilds contracts' prices as they stood at a past moment."""
+
+from collections.abc import Collection
+from datetime import date, datetime
+from typing import Any
+
+from django.db.models import OuterRef, Subquery
+
+from rules.engine.calendar import local_date
+from rules.market.models import Price, PriceTick, Settlement
+
+
+def prices_at(moment: datetime, contracts: Collection[str]) -> dict[str, Price]:
+    """Unsaved rows. Each figure is one step down an index, however long the history."""
+    if not contracts:
+        return {}
+    ticks = PriceTick.objects.filter(contract=OuterRef("contract"), at__lte=moment).order_by("-at", "-id")
+    closes = ticks.filter(regular_day__isnull=False)
+    settlements = Settlement.objects.filter(contract=OuterRef("contract"), recorded_at__lte=moment)
+    found = list(
+        Price.objects.filter(contract__any=list(contracts))
+        .annotate(closed_on=_first(closes, "regular_day"))
+        .values_list(
+            "contract",
+            _first(ticks.exclude(source=PriceTick.Source.LATE)),
+            _first(closes),
+            _first(closes.filter(regular_day__lt=OuterRef("closed_on"))),
+            _first(settlements.filter(day__lte=local_date(moment)).order_by("-day", "-id")),
+        )
+    )
+    tick_by_id = PriceTick.objects.in_bulk({pk for row in found for pk in row[1:4] if pk})
+    settlement_by_id = Settlement.objects.in_bulk([row[4] for row in found if row[4]])
+    rows = {}
+    for contract, last_id, close_id, prior_id, settlement_id in found:
+        row = Price(contract=contract)
+        if last := tick_by_id.get(last_id):
+            row.last, row.last_at = last.price, last.at
+        if close := tick_by_id.get(close_id):
+            row.close, row.close_day = close.price, close.regular_day
+        if prior := tick_by_id.get(prior_id):
+            row.prior_close, row.prior_close_day = prior.price, prior.regular_day
+        if settled := settlement_by_id.get(settlement_id):
+            row.settlement, row.settlement_day = settled.price, settled.day
+        if last or settled:
+            rows[contract] = row
+    return rows
+
+
+def settlements_on(day: date, contracts: Collection[str] | None = None) -> dict[str, Settlement]:
+    """Each contract's settlement price of that day, as last corrected."""
+    rows = Settlement.objects.filter(day=day).order_by("id")
+    if contracts is not None:
+        rows = rows.filter(contract__any=list(contracts))
+    return {row.contract: row for row in rows}
+
+
+def _first(rows: Any, column: str = "id") -> Subquery:
+    return Subquery(rows.values(column)[:1])

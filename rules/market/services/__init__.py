@@ -1,0 +1,25 @@
+from rules.market.services.calendar import close_market, record_calendar, reopen_market
+from rules.market.services.holds import discard_held_price, release_due_prices, release_held_price
+from rules.market.services.installing import install_product, install_terms
+from rules.market.services.prices import PushResult, push_prices
+from rules.market.services.settlements import record_final_prices, record_rates, record_settlements
+from rules.market.services.terms import approve_terms, propose_terms, reject_terms
+
+__all__ = [
+    "PushResult",
+    "approve_terms",
+    "close_market",
+    "discard_held_price",
+    "install_product",
+    "install_terms",
+    "propose_terms",
+    "push_prices",
+    "record_calendar",
+    "record_final_prices",
+    "record_rates",
+    "record_settlements",
+    "reject_terms",
+    "release_due_prices",
+    "release_held_price",
+    "reopen_market",
+]

@@ -1,0 +1,57 @@
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from rules.engine.calendar import local_date
+from rules.engine.contracts import parse_contract
+from rules.foundation.actors import Actor
+from rules.market.checks import exact
+from rules.market.reference import reference_on
+from rules.market.services.board import Board, alert_unknown, recognise
+from rules.market.services.guard import Guard, held_contracts
+
+
+@dataclass(frozen=True)
+class PushResult:
+    accepted: list[str] = field(default_factory=list)
+    held: list[str] = field(default_factory=list)  # implausible, and not used for now
+    late: list[str] = field(default_factory=list)  # older than the price already known
+    unknown: list[str] = field(default_factory=list)
+
+
+@transaction.atomic
+def push_prices(
+    prices: Mapping[str, Decimal],
+    *,
+    actor: Actor,
+    at: datetime,
+    spots: Mapping[str, Decimal] | None = None,
+    screened: bool = True,
+) -> PushResult:
+    """Last prices as of `at`. `spots` gives the underlying's price by option product."""
+    actor.require("market.push_prices")
+    reference = reference_on(local_date(at))
+    known, unknown = recognise(prices, reference.products)
+    options = {name for name in known if parse_contract(name).is_option}
+    for code, spot in (spots or {}).items():
+        if code in reference.products:
+            known[code] = exact(spot, code)
+        else:
+            unknown.append(code)
+    result = PushResult(unknown=unknown)
+    board = Board({*known, *held_contracts()}, reference, actor)
+    guard = Guard(board, at)
+    # Futures and spots go first, because their moves may explain an option's.
+    for name in sorted(known, key=options.__contains__):
+        if name in options and not guard.admits(name, known[name], screened):
+            result.held.append(name)
+        else:
+            (result.accepted if board.trade(name, known[name], at) else result.late).append(name)
+    guard.release_explained()
+    guard.save()
+    alert_unknown(unknown, at)
+    board.save(at)
+    return result

@@ -1,0 +1,150 @@
+"""What the exchange publishes after the close: settlement prices, final settlement prices and rates."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from rules.engine.contracts import parse_contract
+from rules.engine.errors import InvalidInput
+from rules.engine.sessions import regular_close
+from rules.engine.text import N_
+from rules.foundation.actors import Actor
+from rules.foundation.bulk import insert_all
+from rules.foundation.locks import lock_name
+from rules.market import quotes, signals
+from rules.market.checks import exact, require_not_future
+from rules.market.models import ExchangeRate, FinalPrice, PriceTick, Settlement
+from rules.market.models.reference import FOREIGN_CURRENCIES
+from rules.market.past import settlements_on
+from rules.market.queries import final_prices
+from rules.market.reference import reference_on
+from rules.market.services.board import Board, alert_unknown, recognise
+from rules.market.services.guard import Guard, Status
+
+PERMISSION = "market.record_settlements"
+
+
+@transaction.atomic
+def record_settlements(
+    day: date,
+    prices: Mapping[str, Decimal],
+    *,
+    actor: Actor,
+    at: datetime,
+    closes: Mapping[str, Decimal] | None = None,
+) -> list[str]:
+    """The contracts whose price is new or corrected. `closes` gives the regular session's last prices."""
+    actor.require(PERMISSION)
+    require_not_future(day, at)
+    reference = reference_on(day)
+    if not reference.window.is_business_day(day):
+        template = N_("%(day)s is not a business day in the trading calendar.")
+        raise InvalidInput("not_a_business_day", template, field="day", day=day.isoformat())
+    known, unknown = recognise(prices, reference.products)
+    known_closes, _unknown = recognise(closes or {}, reference.products)
+    board = Board(known, reference, actor)
+    guard = Guard(board, at)
+    earlier = {name: row.price for name, row in settlements_on(day, known).items()}
+    new = [
+        Settlement(
+            contract=name,
+            day=day,
+            price=price,
+            close=known_closes.get(name),
+            corrects=earlier.get(name),
+            recorded_at=at,
+            actor=actor.name,
+        )
+        for name, price in sorted(known.items())
+        if earlier.get(name) != price
+    ]
+    for settlement in new:
+        _put_on_board(settlement, board, guard)
+    insert_all(new)
+    guard.save()
+    alert_unknown(unknown, at)
+    board.save(at)
+    contracts = [settlement.contract for settlement in new]
+    if contracts:
+        signals.settlements_recorded.send(Settlement, day=day, contracts=contracts, actor=actor, at=at)
+    return contracts
+
+
+def _put_on_board(settlement: Settlement, board: Board, guard: Guard) -> None:
+    name, day, at = settlement.contract, settlement.day, settlement.recorded_at
+    row = board.rows[name]
+    product = board.products[row.product]
+    if settlement.close is not None:
+        quotes.take_close(row, settlement.close, regular_close(product, day), day)
+    elif row.close_day == day:
+        settlement.close = row.close
+    if quotes.take_settlement(row, settlement.price, day, at, product, board.calendar):
+        resumes = quotes.next_trading(product, board.calendar, day)
+        # One that is entered after trading has resumed is filed before it, so that later trades outrank it.
+        board.tick(
+            name, settlement.price, at if at < resumes else row.last_at or at, PriceTick.Source.SETTLEMENT
+        )
+        if (hold := guard.holds.get(name)) and hold.printed_at < resumes:
+            guard.decide(hold, Status.SUPERSEDED)
+    if row.settlement_day == day:
+        board.moved[name] = None
+
+
+@transaction.atomic
+def record_final_prices(
+    day: date, prices: Mapping[tuple[str, str], Decimal], *, actor: Actor, at: datetime
+) -> list[tuple[str, str]]:
+    """By product and month; gives those that are new or corrected."""
+    actor.require(PERMISSION)
+    require_not_future(day, at)
+    lock_name(f"final_prices:{day}")
+    products, earlier = reference_on(day).products, final_prices(day)
+    new, unknown = {}, []
+    for (code, month), raw in prices.items():
+        contract, price = parse_contract(f"{code} {month}"), exact(raw, f"{code} {month}")
+        key = contract.product, contract.month
+        if contract.product not in products:
+            unknown.append(contract.name)
+        elif earlier.get(key) != price:
+            new[key] = price
+    FinalPrice.objects.bulk_create(
+        FinalPrice(
+            day=day,
+            product=code,
+            month=month,
+            price=price,
+            corrects=earlier.get((code, month)),
+            recorded_at=at,
+            actor=actor.name,
+        )
+        for (code, month), price in new.items()
+    )
+    alert_unknown(unknown, at)
+    if new:
+        signals.final_prices_recorded.send(FinalPrice, day=day, actor=actor, at=at)
+    return list(new)
+
+
+@transaction.atomic
+def record_rates(day: date, rates: Mapping[str, Decimal], *, actor: Actor, at: datetime) -> list[str]:
+    """TWD per unit, in force from `day` until a later day's. Gives the currencies that changed."""
+    actor.require(PERMISSION)
+    require_not_future(day, at)
+    lock_name("exchange_rates")
+    stored = {row.currency: row for row in ExchangeRate.objects.filter(day=day)}
+    changed = []
+    for currency, raw in rates.items():
+        rate = exact(raw, currency)
+        if currency not in dict(FOREIGN_CURRENCIES) or rate <= 0:
+            template = N_("%(currency)s at %(rate)s: give a rate above zero for USD, CNY or JPY.")
+            raise InvalidInput("invalid_rate", template, field=currency, currency=currency, rate=rate)
+        row = stored.get(currency) or ExchangeRate(currency=currency, day=day)
+        if row.rate != rate:
+            row.rate = rate
+            row.save_by(actor, at)
+            changed.append(currency)
+    if changed:
+        signals.terms_changed.send(ExchangeRate, at=at)
+    return changed
