@@ -1,6 +1,7 @@
-"""Writes many rows with COPY, which is several times faster than bulk_create."""
+"""Writes many rows in one statement, several times faster than bulk_create and bulk_update."""
 
 from collections.abc import Iterable, Sequence
+from enum import Enum
 from itertools import islice
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -56,6 +57,53 @@ def insert_all(objects: Sequence[models.Model]) -> None:
         return cells
 
     copy_rows(model, [str(field.column) for field in fields], map(row, objects))
+
+
+def update_all(objects: Sequence[models.Model], names: Sequence[str]) -> None:
+    """Save these fields, none of them JSON or an array. No signal is sent and no history kept."""
+    if not objects:
+        return
+    meta = objects[0]._meta
+    fields = [meta.pk, *map(meta.get_field, names)]
+    key, *columns = _quoted(fields)
+    source, values = _unnested(objects, fields)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""UPDATE {meta.db_table} AS kept SET {", ".join(f"{name} = new.{name}" for name in columns)}
+                FROM {source} AS new ({", ".join([key, *columns])}) WHERE kept.{key} = new.{key}""",
+            values,
+        )
+
+
+def upsert_all(objects: Sequence[models.Model]) -> None:
+    """Insert or overwrite whole rows by their primary key, with the same limits as `update_all`."""
+    if not objects:
+        return
+    meta = objects[0]._meta
+    fields = [meta.pk, *(field for field in meta.concrete_fields if not field.primary_key)]
+    key, *columns = _quoted(fields)
+    source, values = _unnested(objects, fields)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""INSERT INTO {meta.db_table} ({", ".join([key, *columns])}) SELECT * FROM {source}
+                ON CONFLICT ({key}) DO UPDATE SET {", ".join(f"{c} = excluded.{c}" for c in columns)}""",
+            values,
+        )
+
+
+def _quoted(fields: Sequence[Any]) -> list[str]:
+    return [connection.ops.quote_name(field.column) for field in fields]
+
+
+def _unnested(objects: Sequence[models.Model], fields: Sequence[Any]) -> tuple[str, list[list[Any]]]:
+    # Without its length, since a cast to varchar(n) would cut a long value short in silence.
+    types = (field.cast_db_type(connection).partition("(")[0] for field in fields)
+    values = [[_plain(getattr(item, field.attname)) for item in objects] for field in fields]
+    return f"unnest({', '.join(f'%s::{name}[]' for name in types)})", values
+
+
+def _plain(value: Any) -> Any:
+    return value.value if isinstance(value, Enum) else value
 
 
 def chunks(items: Iterable[T], size: int) -> Iterable[list[T]]:

@@ -1,6 +1,8 @@
 """Periodic work. Deadlines live in the database, and a task only asks what is due at the time given."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import datetime
 
 from celery import shared_task
@@ -14,6 +16,7 @@ Work = Callable[[datetime], object]
 NextDue = Callable[[datetime], datetime | None]
 
 _registered: list["Periodic"] = []
+_caught: ContextVar["set[Periodic] | None"] = ContextVar("caught_kicks", default=None)
 
 
 class Periodic:
@@ -36,7 +39,9 @@ class Periodic:
 
     def kick(self) -> None:
         """Run soon after this transaction commits. If the message is lost, the next beat makes up for it."""
-        if settings.KICK_TASKS and not any(entry[1] == self._send for entry in connection.run_on_commit):
+        if (caught := _caught.get()) is not None:
+            caught.add(self)
+        elif settings.KICK_TASKS and not any(entry[1] == self._send for entry in connection.run_on_commit):
             transaction.on_commit(self._send, robust=True)
 
     def _send(self) -> None:
@@ -52,6 +57,17 @@ def periodic(
     there will be work. At one instant they run by `order`.
     """
     return lambda work: Periodic(work, every, queue, next_due, order)
+
+
+@contextmanager
+def catching_kicks() -> Iterator[set[Periodic]]:
+    """Collects the tasks that are kicked, in place of sending them, for a caller with a clock of its own."""
+    caught: set[Periodic] = set()
+    token = _caught.set(caught)
+    try:
+        yield caught
+    finally:
+        _caught.reset(token)
 
 
 def periodic_tasks() -> list[Periodic]:
