@@ -9,7 +9,9 @@ from rules.engine.errors import Refusal
 
 
 def fill_in(template: str, params: Mapping[str, Any]) -> str:
-    return gettext(template) % params if params else gettext(template)
+    """A parameter may itself be a message, as a mapping with its `template` and `params`."""
+    worded = {name: fill_in(**part) if isinstance(part, Mapping) else part for name, part in params.items()}
+    return gettext(template) % worded if params else gettext(template)
 
 
 def explain(refusal: Refusal) -> str:
