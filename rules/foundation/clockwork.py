@@ -25,7 +25,7 @@ class Periodic:
     def __init__(self, work: Work, every: float, queue: str, next_due: NextDue | None, order: int) -> None:
         self.work, self.every, self.queue, self.next_due, self.order = work, every, queue, next_due, order
         self.name = f"{work.__module__}.{work.__name__}"
-        self.task = shared_task(name=self.name, queue=queue, ignore_result=True)(self._on_the_clock())
+        self.task = shared_task(name=self.name, ignore_result=True)(self._on_the_clock())
         _registered.append(self)
 
     def __call__(self, at: datetime) -> object:
@@ -45,7 +45,7 @@ class Periodic:
             transaction.on_commit(self._send, robust=True)
 
     def _send(self) -> None:
-        self.task.apply_async(retry=False, expires=max(self.every, 60))
+        self.task.apply_async(queue=self.queue, retry=False, expires=max(self.every, 60))
 
 
 def periodic(

@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+from django.db.models.signals import post_migrate
+from django.utils.translation import gettext_lazy as _
+
+
+class RuntimeConfig(AppConfig):
+    name = "compliance.runtime"
+    verbose_name = _("Monitoring")
+
+    def ready(self) -> None:
+        from compliance import celery  # noqa: F401
+        from compliance.runtime.queueing.tables import install_if_needed
+
+        post_migrate.connect(install_if_needed, sender=self)

@@ -1,0 +1,75 @@
+"""Whether the database, the workers and beat are alive."""
+
+import logging
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db import Error
+
+from compliance.runtime import heartbeats
+from compliance.runtime.models import Heartbeat
+from compliance.runtime.queueing import BACKGROUND, QUEUES
+
+logger = logging.getLogger(__name__)
+
+DATABASE = "database"
+PROCESSES = (heartbeats.BEAT, *(heartbeats.worker(queue) for queue in QUEUES))
+# A worker that has been at one task for longer than this is stuck, though its heart beats.
+LONGEST_TASK = timedelta(minutes=15)
+LONGEST_BACKGROUND_TASK = timedelta(hours=6)
+
+FindingsSource = Callable[[datetime], Mapping[str, int]]
+_sources: list[FindingsSource] = []
+
+
+@dataclass(frozen=True)
+class Component:
+    name: str
+    alive: bool
+    last_seen: datetime | None = None
+
+
+def components(at: datetime) -> list[Component]:
+    """`database`, `beat`, `worker:risk`, `worker:notices` and `worker:background`."""
+    try:
+        beats = list(Heartbeat.objects.all())
+    except Error:
+        return [Component(name, alive=False) for name in (DATABASE, *PROCESSES)]
+    return [Component(DATABASE, True, at), *(_judge(name, beats, at) for name in PROCESSES)]
+
+
+def _judge(name: str, beats: list[Heartbeat], at: datetime) -> Component:
+    own = [beat for beat in beats if beat.component == name]
+    longest = LONGEST_BACKGROUND_TASK if name == heartbeats.worker(BACKGROUND) else LONGEST_TASK
+    alive = any(
+        at - beat.at <= heartbeats.SILENCE and at - (beat.busy_since or at) <= longest for beat in own
+    )
+    return Component(name, alive, max((beat.at for beat in own), default=None))
+
+
+def reports_findings(source: FindingsSource) -> FindingsSource:
+    """Registers counts by kind for /healthz and /metrics. Anyone may read /healthz: name no account."""
+    _sources.append(source)
+    return source
+
+
+def findings(at: datetime) -> dict[str, int]:
+    counts: dict[str, int] = {}
+    for source in _sources:
+        try:
+            counts.update(source(at))
+        except Exception:
+            logger.exception("A source of findings failed")
+            counts["watchdog_failed"] = 1
+    return counts
+
+
+def report(at: datetime) -> dict[str, Any]:
+    states = components(at)
+    return {
+        "status": "ok" if all(state.alive for state in states) else "down",
+        "components": {state.name: {"alive": state.alive, "last_seen": state.last_seen} for state in states},
+        "findings": findings(at) if states[0].alive else {},
+    }

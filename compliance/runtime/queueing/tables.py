@@ -1,0 +1,34 @@
+"""The queues as tables of the application's database, by PGMQ."""
+
+from typing import Any
+
+from django.conf import settings
+from django.db import connection, transaction
+
+from compliance.runtime.queueing import QUEUES
+from rules.foundation.locks import lock_name
+
+
+def install_if_needed(**_: Any) -> None:
+    if not settings.BROKER_URL:
+        install()
+
+
+@transaction.atomic
+def install() -> None:
+    from pgmq.install import get_embedded_install_sql
+
+    lock_name("pgmq")
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT to_regclass('pgmq.meta')")
+        if cursor.fetchone()[0] is not None:
+            return
+        cursor.execute(get_embedded_install_sql())
+        for queue in QUEUES:
+            cursor.execute("SELECT pgmq.create(%s), pgmq.enable_notify_insert(%s, 0)", [queue, queue])
+
+
+def purge() -> None:
+    with connection.cursor() as cursor:
+        for queue in QUEUES:
+            cursor.execute("SELECT pgmq.purge_queue(%s)", [queue])

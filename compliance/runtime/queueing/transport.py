@@ -1,0 +1,75 @@
+"""kombu's PGMQ transport, on whichever database is Django's default."""
+
+import json
+from typing import Any
+
+from django.db import InterfaceError, OperationalError, connection
+from kombu.transport import pgmq as stock
+from kombu.transport import virtual
+from pgmq import PGMQueue
+from psycopg_pool import ConnectionPool
+
+from compliance.runtime.databases import conninfo
+
+POOL_TIMEOUT_SECONDS = 3
+SEND = "SELECT pgmq.send(%(queue)s::text, %(message)s::jsonb)"
+UNLESS_WAITING = """ WHERE NOT EXISTS (
+    SELECT FROM pgmq.q_{queue} WHERE read_ct = 0 AND enqueued_at > now() - interval '30 seconds'
+    AND message->'headers'->>'task' = %(task)s AND message->>'body' = %(body)s)"""
+
+
+class Channel(stock.Channel):
+    def _new_queue(self, queue: str, **kwargs: Any) -> None:
+        """Migrating makes the queues. The stock channel would lock one to remake its trigger each time."""
+
+    def _maybe_enable_notify(self, queue: str, queue_name: str | None = None) -> None:
+        self.connection._register_notify_queue(self._queue_name(queue))
+
+    def _size(self, queue: str) -> int:
+        """Asked at each declaration, whose answer Celery ignores."""
+        return 0
+
+    def _put(self, queue: str, message: dict[str, Any], **kwargs: Any) -> None:
+        """A thousand fills each ask for a pass of the monitor, and one that has not begun serves them all."""
+        queue = self._queue_name(queue)
+        values = {"task": message["headers"].get("task"), "body": message["body"]}
+        with connection.cursor() as cursor:
+            cursor.execute(
+                SEND + UNLESS_WAITING.format(queue=queue),
+                {"queue": queue, "message": json.dumps(message), **values},
+            )
+
+
+class Transport(stock.Transport):
+    """Hands libpq the whole connection string. The stock client keeps five fields of it and drops sslmode."""
+
+    Channel = Channel
+    connection_errors = (*stock.Transport.connection_errors, InterfaceError, OperationalError)
+    _notify_waiter: Any
+
+    def establish_connection(self) -> Any:
+        # Only a consumer needs connections of its own.
+        return virtual.Transport.establish_connection(self)
+
+    def verify_connection(self, _connection: Any) -> bool:
+        return True
+
+    def _create_pgmq_client(self) -> PGMQueue:
+        pool = ConnectionPool(
+            conninfo(connection.settings_dict),
+            min_size=1,
+            max_size=2,
+            timeout=POOL_TIMEOUT_SECONDS,
+            # Give up early, so that the next attempt is not a long back-off away when the database returns.
+            reconnect_timeout=POOL_TIMEOUT_SECONDS,
+            check=ConnectionPool.check_connection,
+            open=True,
+        )
+        client = PGMQueue(pool=pool, init_extension=False, conn_string=None)
+        client._own_pool = True
+        return client
+
+    def _get_notify_waiter(self) -> Any:
+        if self._notify_waiter is None:
+            self._notify_waiter = stock._NotifyWaiter(conninfo(connection.settings_dict))
+        return self._notify_waiter

@@ -1,0 +1,18 @@
+"""SMTP and the gateways. Without an address, sending fails, so that no notice is ever taken for sent."""
+
+from compliance.settings import environment as env
+from compliance.settings.storage import DEMO
+
+EMAIL_BACKEND = f"django.core.mail.backends.{'dummy' if DEMO else 'smtp'}.EmailBackend"
+EMAIL_HOST = "" if DEMO else env.text("FENGKONG_SMTP_HOST")
+_security = env.choice("FENGKONG_SMTP_SECURITY", ("starttls", "tls", "none"))
+EMAIL_PORT = env.number("FENGKONG_SMTP_PORT", {"starttls": 587, "tls": 465, "none": 25}[_security])
+EMAIL_USE_TLS = _security == "starttls"
+EMAIL_USE_SSL = _security == "tls"
+EMAIL_HOST_USER = env.text("FENGKONG_SMTP_USER")
+EMAIL_HOST_PASSWORD = env.secret("FENGKONG_SMTP_PASSWORD")
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = env.text("FENGKONG_MAIL_FROM", "fengkong@localhost")
+
+ORDER_GATEWAY_URL = "" if DEMO else env.text("FENGKONG_ORDER_GATEWAY_URL")
+ORDER_GATEWAY_SECRET = "" if DEMO else env.secret("FENGKONG_ORDER_GATEWAY_SECRET")

@@ -1,0 +1,61 @@
+"""Where data lives: the data folder, the database and the queue."""
+
+import secrets
+from pathlib import Path
+
+import dj_database_url
+
+from compliance.runtime.errors import CannotRun
+from compliance.runtime.files import kept_secret
+from compliance.runtime.postgres.cluster import Cluster
+from compliance.settings import environment as env
+
+BASE_DIR = Path(__file__).resolve().parents[2]
+IN_CHECKOUT = (BASE_DIR / "manage.py").exists() and (BASE_DIR / "templates").is_dir()
+
+DEMO = env.flag("FENGKONG_DEMO")
+SANDBOX = DEMO or env.flag("FENGKONG_SANDBOX")  # Notices and orders reach no real server.
+
+
+def _data_folder() -> Path:
+    installed = Path(env.text("XDG_DATA_HOME", "~/.local/share")) / "fengkong"
+    folder = Path(env.text("FENGKONG_DATA_DIR") or (BASE_DIR / ".data" if IN_CHECKOUT else installed))
+    return folder.expanduser().resolve() / ("demo" if DEMO else "")
+
+
+def _of_real_data(name: str) -> str:
+    """The demo never uses the real servers or key, whatever the environment says."""
+    return "" if DEMO else env.secret(name)
+
+
+def _database(url: str) -> dj_database_url.DBConfig:
+    try:
+        if not url.startswith(("postgres://", "postgresql://")):
+            raise ValueError
+        database = dj_database_url.parse(url, conn_max_age=None, conn_health_checks=True)
+    except ValueError:
+        raise CannotRun("DATABASE_URL must look like postgresql://user:password@host:5432/name.") from None
+    database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+    return database
+
+
+DATA_DIR = _data_folder()
+MEDIA_ROOT = DATA_DIR / "uploads"
+FILE_UPLOAD_PERMISSIONS = 0o600
+FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
+
+SECRET_KEY = _of_real_data("FENGKONG_SECRET_KEY")
+SECRET_KEY_FILE = None if SECRET_KEY else DATA_DIR / "secret_key"
+DATABASE_URL = _of_real_data("DATABASE_URL")
+EMBEDDED_DATABASE = not DATABASE_URL
+DATA_DIR_PROBLEM = ""  # It stops only the commands that keep data.
+try:
+    SECRET_KEY = SECRET_KEY or kept_secret(DATA_DIR / "secret_key")
+    DATABASE_URL = DATABASE_URL or Cluster(DATA_DIR).url()
+except CannotRun as problem:
+    DATA_DIR_PROBLEM = str(problem)
+    SECRET_KEY, DATABASE_URL = secrets.token_urlsafe(50), "postgresql://%2Fnonexistent/none"
+
+DATABASES = {"default": _database(DATABASE_URL)}
+SCRATCH_DATABASE_URL = _of_real_data("FENGKONG_SCRATCH_DATABASE_URL")
+BROKER_URL = _of_real_data("CELERY_BROKER_URL")

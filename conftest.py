@@ -1,0 +1,24 @@
+"""Starts a throwaway PostgreSQL server for the run, unless DATABASE_URL names one."""
+
+import os
+import shutil
+from contextlib import ExitStack
+
+from django.conf import settings
+
+from compliance.runtime.postgres.cluster import Cluster
+from compliance.runtime.postgres.sharing import using
+
+pytest_plugins = ["tests.processes"]
+
+
+def pytest_configure(config):
+    if os.environ["TEST_OWNER"] != str(os.getpid()):
+        return
+    stack = ExitStack()
+    config.add_cleanup(stack.close)
+    stack.callback(shutil.rmtree, settings.DATA_DIR, ignore_errors=True)
+    if settings.EMBEDDED_DATABASE:
+        cluster = Cluster(settings.DATA_DIR, durable=False)
+        stack.callback(cluster.destroy)
+        stack.enter_context(using(cluster))
