@@ -16,18 +16,16 @@ class Channel(models.TextChoices):
     IN_PERSON = "in_person", _("In person")
 
 
-class Account(Editable):
-    number = models.CharField(_("account number"), max_length=40, unique=True)
-    trader = models.ForeignKey(Trader, models.PROTECT, related_name="accounts", verbose_name=_("trader"))
-    opened_on = models.DateField(_("opened on"))
-    closed_on = models.DateField(_("closed on"), null=True, blank=True)
+class AccountTraits(models.Model):
+    """What an opening application asks for, and its account then has."""
+
     tier = models.ForeignKey(Tier, models.PROTECT, null=True, blank=True, verbose_name=_("tier"))
     introducer = models.ForeignKey(
         IntroducingBroker,
         models.PROTECT,
         null=True,
         blank=True,
-        related_name="accounts",
+        related_name="%(class)ss",
         verbose_name=_("introducing broker"),
     )
     omnibus = models.BooleanField(_("omnibus account"), default=False)
@@ -36,28 +34,53 @@ class Account(Editable):
     market_maker = models.BooleanField(_("market maker's (identity code 8)"), default=False)
     opened_online = models.BooleanField(_("opened online"), default=False)
 
-    class Meta(Editable.Meta):
-        verbose_name = _("account")
-        verbose_name_plural = _("accounts")
-
-    def __str__(self) -> str:
-        return f"{self.number} {self.trader.name}"
+    class Meta:
+        abstract = True
 
 
-class Agreement(Editable):
-    """受託契約: what was agreed with the trader. An empty term leaves the firm's threshold in force."""
+class AgreedTerms(models.Model):
+    """An empty term leaves the firm's threshold in force."""
 
-    account = models.OneToOneField(
-        Account, models.PROTECT, related_name="agreement", verbose_name=_("account")
-    )
     liquidation_ratio = RatioField(_("liquidation ratio"), null=True, blank=True)
     call_deadline = models.TimeField(_("call deadline"), null=True, blank=True)
     liquidation_order = ArrayField(
         models.CharField(max_length=8), default=list, blank=True, verbose_name=_("liquidation order")
     )
-    channels = ArrayField(models.CharField(max_length=20, choices=Channel), verbose_name=_("notice channels"))
+    channels = ArrayField(
+        models.CharField(max_length=20, choices=Channel), default=list, verbose_name=_("notice channels")
+    )
     email_replaces_letter = models.BooleanField(_("email in place of letters"), default=False)
     converts_currency = models.BooleanField(_("the firm may convert currency"), default=False)
+
+    class Meta:
+        abstract = True
+
+
+TRAITS = tuple(field.name for field in AccountTraits._meta.fields)
+AGREED_TERMS = tuple(field.name for field in AgreedTerms._meta.fields)
+
+
+class Account(AccountTraits, Editable):
+    number = models.CharField(_("account number"), max_length=40, unique=True)
+    trader = models.ForeignKey(Trader, models.PROTECT, related_name="accounts", verbose_name=_("trader"))
+    opened_on = models.DateField(_("opened on"))
+    closed_on = models.DateField(_("closed on"), null=True, blank=True)
+
+    class Meta(Editable.Meta):
+        verbose_name = _("account")
+        verbose_name_plural = _("accounts")
+        permissions = [("register_accounts", "Can register accounts that were opened elsewhere")]
+
+    def __str__(self) -> str:
+        return f"{self.number} {self.trader.name}"
+
+
+class Agreement(AgreedTerms, Editable):
+    """受託契約: what was agreed with the trader."""
+
+    account = models.OneToOneField(
+        Account, models.PROTECT, related_name="agreement", verbose_name=_("account")
+    )
 
     class Meta(Editable.Meta):
         verbose_name = _("agreement")

@@ -1,3 +1,6 @@
+from datetime import date
+from typing import Self
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -7,14 +10,22 @@ from rules.foundation.fields import ExactField, RatioField
 from rules.foundation.records import Editable
 
 
+class Entitlements(models.QuerySet["Entitlement"]):
+    def held_on(self, day: date) -> Self:
+        """A widening whose review is overdue is still held, though it has no effect."""
+        return self.filter(models.Q(ends_on=None) | models.Q(ends_on__gt=day), starts_on__lte=day)
+
+
 class Entitlement(Editable):
-    """Something that an account may do, between two dates."""
+    """Something that an account may do, between two dates. A means test or proven wealth is the trader's."""
 
     class Kind(models.TextChoices):
         SPAN = "span", _("SPAN")
         DAY_TRADE = "day_trade", _("Day-trade margin")
         WIDENING = "widening", _("Widened additional-margin indicator")
         CHECKLIST = "checklist", _("After-hours checklist")
+        MEANS_TEST = "means_test", _("Means test for seniors")
+        WEALTH = "wealth", _("Proof of wealth")
 
     account = models.ForeignKey(
         Account, models.PROTECT, related_name="entitlements", verbose_name=_("account")
@@ -28,10 +39,22 @@ class Entitlement(Editable):
         models.CharField(max_length=8), default=list, blank=True, verbose_name=_("products")
     )
     review_due_on = models.DateField(_("review due on"), null=True, blank=True)
+    proven_wealth = ExactField(_("proven wealth"), null=True, blank=True)
+    application = models.ForeignKey(  # none for one that came with an imported account
+        "accounts.Application",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="granted",
+        verbose_name=_("application"),
+    )
+
+    objects = Entitlements.as_manager()
 
     class Meta(Editable.Meta):
         verbose_name = _("entitlement")
         verbose_name_plural = _("entitlements")
+        indexes = [models.Index(fields=["kind", "review_due_on"], name="entitlement_by_kind")]
 
     def __str__(self) -> str:
         return f"{self.account}: {self.get_kind_display()}"

@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from accounts.identity import mask
 from rules.engine.account import Category
 from rules.foundation.fields import ExactField
 from rules.foundation.records import Editable
@@ -20,7 +21,8 @@ class Trader(Editable):
         _("category"), max_length=20, choices=CATEGORIES, default=Category.NATURAL.value
     )
     id_number = models.CharField(_("ID or business number"), max_length=20, unique=True)
-    birth_date = models.DateField(_("date of birth"), null=True, blank=True)
+    foreign_id = models.BooleanField(_("passport or foreign registration"), default=False)
+    birth_date = models.DateField(_("date of birth"), null=True, blank=True, db_index=True)
     email = models.EmailField(_("email"), blank=True)
     phone = models.CharField(_("phone"), max_length=30, blank=True)
     address = models.CharField(_("address"), max_length=200, blank=True)
@@ -28,13 +30,14 @@ class Trader(Editable):
     class Meta(Editable.Meta):
         verbose_name = _("trader")
         verbose_name_plural = _("traders")
+        permissions = [("reveal_trader", "Can reveal a trader's ID number")]
 
     def __str__(self) -> str:
         return self.name
 
     @property
     def masked_id_number(self) -> str:
-        return f"{self.id_number[:2]}{'*' * (len(self.id_number) - 5)}{self.id_number[-3:]}"
+        return mask(self.id_number)
 
 
 class Default(Editable):

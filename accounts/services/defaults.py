@@ -1,0 +1,64 @@
+"""Defaults (違約). One that is not settled bars its trader for five years (Q37)."""
+
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+
+from accounts.decisions import DEFAULT
+from accounts.models import Default, Trader
+from accounts.services.validation import check_text
+from accounts.standing import lock_accounts, mark_changed
+from rules.decisions.services import Draft, record_all, subject_of
+from rules.engine.calendar import local_date
+from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.text import N_
+from rules.engine.verdicts import Verdict
+from rules.foundation.actors import Actor
+
+
+@transaction.atomic
+def record_default(
+    trader: Trader, reported_on: date, amount: Decimal | None, note: str = "", *, actor: Actor, at: datetime
+) -> Default:
+    actor.require("accounts.add_default")
+    if reported_on > local_date(at):
+        raise InvalidInput("future_date", N_("The date is in the future."), field="reported_on")
+    if amount is not None and amount <= 0:
+        raise InvalidInput("invalid_amount", N_("The amount must be above zero."), field="amount")
+    check_text(Default, "note", note)
+    account_ids = lock_accounts_of(trader.pk)
+    default = Default(trader=trader, reported_on=reported_on, amount=amount, note=note)
+    default.save_by(actor, at)
+    _record(default, "recorded", {"reported_on": reported_on, "amount": amount}, account_ids, actor, at)
+    return default
+
+
+@transaction.atomic
+def settle_default(default: Default, settled_on: date, *, actor: Actor, at: datetime) -> Default:
+    actor.require("accounts.change_default")
+    account_ids = lock_accounts_of(default.trader_id)
+    default.refresh_from_db(from_queryset=Default.objects.select_for_update(no_key=True))
+    if default.settled_on is not None:
+        raise Refusal("already_settled", N_("This default has been settled already."))
+    if not default.reported_on <= settled_on <= local_date(at):
+        template = N_("A default is settled between the day of its report and today.")
+        raise InvalidInput("invalid_date", template, field="settled_on")
+    default.settled_on = settled_on
+    default.save_by(actor, at)
+    _record(default, "settled", {"settled_on": settled_on, "amount": default.amount}, account_ids, actor, at)
+    return default
+
+
+def lock_accounts_of(trader_id: int) -> list[int]:
+    return lock_accounts(list(Trader(pk=trader_id).accounts.values_list("pk", flat=True)))
+
+
+def _record(
+    default: Default, outcome: str, figures: dict[str, Any], ids: list[int], actor: Actor, at: datetime
+) -> None:
+    mark_changed(ids, at)
+    about: list[int | None] = [*ids] or [None]
+    verdict = Verdict(outcome, figures)
+    record_all([Draft(DEFAULT, verdict, None, pk, subject_of(default)) for pk in about], actor=actor, at=at)

@@ -1,0 +1,85 @@
+"""Enters existing accounts in bulk. A new trader goes through an application instead."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import date, datetime
+from operator import attrgetter
+from typing import Any
+
+from django.db import transaction
+
+from accounts.identity import compact
+from accounts.models import AGREED_TERMS, Account, Agreement, Entitlement, Trader
+from accounts.services.entries import AccountEntry, EntitlementEntry, check_entries
+from accounts.standing import mark_changed
+from rules.engine.account import Category
+from rules.engine.calendar import add_months, local_date
+from rules.foundation.actors import Actor
+from rules.foundation.bulk import copy_rows, insert_all
+from rules.foundation.locks import lock_name
+from rules.policy.queries import Policy, load_policy
+
+REGISTER_LOCK = "accounts:register"  # held while a trader or an account number is added
+
+_TRADER_FIELDS = ("name", "foreign_id", "birth_date", "email", "phone", "address")
+_ACCOUNT_FIELDS = [field.attname for field in Account._meta.fields if field.name not in ("id", "trader")]
+
+
+@transaction.atomic
+def register_accounts(entries: Sequence[AccountEntry], *, actor: Actor, at: datetime) -> list[Account]:
+    """All or none. Entries with one ID number share a trader, who may be on file already."""
+    actor.require("accounts.register_accounts")
+    lock_name(REGISTER_LOCK)
+    day = local_date(at)
+    if problems := check_entries(entries, day):
+        raise problems[min(problems)]
+
+    id_numbers = [compact(entry.id_number) for entry in entries]
+    traders = {trader.id_number: trader for trader in Trader.objects.filter(id_number__any=id_numbers)}
+    for entry, id_number in zip(entries, id_numbers, strict=True):
+        if id_number not in traders:
+            details = _take(entry, _TRADER_FIELDS)
+            traders[id_number] = Trader(id_number=id_number, category=str(entry.category), **details)
+    _insert([trader for trader in traders.values() if trader.pk is None], actor, at)
+
+    accounts = [
+        Account(trader=traders[id_number], **_take(entry, _ACCOUNT_FIELDS))
+        for entry, id_number in zip(entries, id_numbers, strict=True)
+    ]
+    _insert(accounts, actor, at)
+    pairs = list(zip(accounts, entries, strict=True))
+    _insert([Agreement(account=a, **_take(entry, AGREED_TERMS)) for a, entry in pairs], actor, at)
+    policy = load_policy(day)
+    held = [_entitlement(a, item, policy, day) for a, entry in pairs for item in entry.entitlements]
+    _insert(held, actor, at)
+    mark_changed([account.pk for account in accounts], at)
+    return accounts
+
+
+def _take(entry: AccountEntry, names: Sequence[str]) -> dict[str, Any]:
+    values = {name: getattr(entry, name) for name in names}
+    return {name: list(map(str, v)) if isinstance(v, tuple | list) else v for name, v in values.items()}
+
+
+def _entitlement(account: Account, entry: EntitlementEntry, policy: Policy, day: date) -> Entitlement:
+    values = {**asdict(entry), "kind": str(entry.kind), "products": list(entry.products)}
+    if entry.kind == Entitlement.Kind.WIDENING:
+        thresholds = policy.thresholds(account.trader.category == Category.PROFESSIONAL, account.tier_id)
+        values["starts_on"] = starts_on = entry.starts_on or day
+        latest = add_months(min(starts_on, day), thresholds.review_months)
+        values["review_due_on"] = entry.review_due_on or latest
+    else:
+        values["starts_on"] = entry.starts_on or account.opened_on
+    return Entitlement(account=account, **values)
+
+
+def _insert(records: Sequence[Any], actor: Actor, at: datetime) -> None:
+    """With each record's first version in its history."""
+    if not records:
+        return
+    insert_all(records)
+    model = type(records[0])
+    names = [field.attname for field in model._meta.concrete_fields]
+    values = attrgetter(*names)
+    rows = ((*values(record), at, "+", actor.user_id) for record in records)
+    copy_rows(model.history.model, [*names, "history_date", "history_type", "history_user_id"], rows)

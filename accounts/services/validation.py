@@ -1,0 +1,87 @@
+"""What a trader's details and an agreement must satisfy, by whichever path they come."""
+
+from collections.abc import Collection
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.db import models
+
+from accounts.identity import clean_id_number
+from accounts.models import Channel, Trader
+from rules.engine.account import Category
+from rules.engine.citations import qa
+from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.text import N_
+from rules.engine.thresholds import Thresholds
+from rules.foundation.display import percent
+
+_CATEGORIES = frozenset(Category)
+_CHANNELS = frozenset(Channel.values)
+
+
+def check_text(model: type[models.Model], name: str, text: str) -> None:
+    field: Any = model._meta.get_field(name)
+    if not text.strip() and not field.blank:
+        raise InvalidInput("required", N_("The %(what)s is missing."), field=name, what=field.verbose_name)
+    if len(text) > field.max_length or "\0" in text:
+        template = N_("The %(what)s must be text of at most %(most)s characters.")
+        raise InvalidInput("too_long", template, field=name, what=field.verbose_name, most=field.max_length)
+
+
+def check_trader(trader: Any, day: date) -> str:
+    """Takes a Trader or an entry, and gives its ID number as it is stored."""
+    for name in ("name", "email", "phone", "address"):
+        check_text(Trader, name, getattr(trader, name))
+    if trader.category not in _CATEGORIES:
+        template = N_("The category is natural, corporate or professional.")
+        raise InvalidInput("invalid_category", template, field="category")
+    if trader.birth_date is not None and trader.birth_date > day:
+        raise InvalidInput("future_date", N_("The date of birth is in the future."), field="birth_date")
+    try:
+        if trader.email:
+            validate_email(trader.email)
+    except ValidationError:
+        raise InvalidInput("invalid_email", N_("This is not an email address."), field="email") from None
+    return clean_id_number(trader.id_number, trader.category, trader.foreign_id)
+
+
+def check_terms(terms: Any, thresholds: Thresholds, products: Collection[str]) -> None:
+    """Takes an Agreement, an opening Application or an entry."""
+    ratio, deadline = terms.liquidation_ratio, terms.call_deadline
+    if ratio is not None and ratio < thresholds.liquidation_ratio:
+        template = N_("The liquidation ratio may not be agreed below the floor of %(floor)s (%(citation)s).")
+        floor = percent(thresholds.liquidation_ratio)
+        raise Refusal("looser_than_floor", template, field="liquidation_ratio", floor=floor, citation=qa(10))
+    if ratio is not None and ratio > 1:
+        template = N_("The liquidation ratio is at most one hundred percent.")
+        raise InvalidInput("invalid_ratio", template, field="liquidation_ratio")
+    if deadline is not None and deadline > thresholds.call_deadline:
+        template = N_("The call deadline may not be agreed later than %(floor)s (%(citation)s).")
+        floor = f"{thresholds.call_deadline:%H:%M}"
+        raise Refusal("looser_than_floor", template, field="call_deadline", floor=floor, citation=qa(11))
+    if not terms.channels or not _CHANNELS.issuperset(terms.channels):
+        template = N_("Agree at least one notice channel: SMS, email, phone or in person.")
+        raise InvalidInput("invalid_channels", template, field="channels")
+    check_products(terms.liquidation_order, products, "liquidation_order")
+
+
+def check_products(codes: Collection[str], known: Collection[str], field: str) -> None:
+    for code in codes:
+        if code not in known:
+            template = N_("%(product)s is not in the catalogue.")
+            raise InvalidInput("unknown_product", template, field=field, product=code)
+
+
+def check_reachable(terms: Any, trader: Any) -> None:
+    """A notice that cannot go out would hold up a liquidation."""
+    if not trader.phone and {Channel.SMS, Channel.PHONE} & set(terms.channels):
+        raise InvalidInput("no_phone", N_("Notices by SMS or phone need a phone number."), field="phone")
+    if not trader.email and (Channel.EMAIL in terms.channels or terms.email_replaces_letter):
+        raise InvalidInput("no_email", N_("Notices by email need an email address."), field="email")
+
+
+def require_reason(reason: str) -> None:
+    if not reason.strip():
+        raise InvalidInput("reason_required", N_("Give a reason."), field="reason")
