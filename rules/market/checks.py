@@ -33,8 +33,3 @@ def require_product(code: str, known: Mapping[str, Product], field: str = "produ
 def require_not_future(day: date, at: datetime) -> None:
     if day > local_date(at):
         raise InvalidInput("future_day", N_("%(day)s has not come yet."), field="day", day=day.isoformat())
-
-
-def require_reason(reason: str) -> None:
-    if not reason.strip():
-        raise InvalidInput("reason_required", N_("Give a reason."), field="reason")

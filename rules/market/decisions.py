@@ -1,18 +1,14 @@
 from django.utils.translation import gettext_lazy as _
 
 from rules.decisions.kinds import Kind
+from rules.foundation.proposals import OUTCOMES
 
 CHAIN = "market"
 
 TERMS_CHANGE = Kind(
     "terms_change",
     _("Change of margins, limits or products"),
-    {
-        "proposed": (_("Awaiting approval"), "warn"),
-        "approved": (_("Approved"), "good"),
-        "rejected": (_("Rejected"), "bad"),
-        "withdrawn": (_("Withdrawn"), "neutral"),
-    },
+    OUTCOMES,
     headline=("applies_from",),
 )
 HELD_PRICE = Kind(

@@ -1,22 +1,86 @@
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date
+from functools import lru_cache
+from typing import Any
+from uuid import UUID
 
-from rules.engine.thresholds import Thresholds
-from rules.rulebooks import thresholds_on
+from django.db import connection
 
+from rules.policy.layers import Amendment, Policy, Setting
+from rules.policy.models import PolicyChange, ThresholdValue
+from rules.policy.values import from_text
 
-class Policy:
-    """The thresholds in force on one day."""
+__all__ = ["Policy", "assuming", "load_policy", "policy_with", "proposed_policy", "settings_of"]
 
-    version = ""
+Head = tuple[int, UUID | None]  # the last approval's sequence and token
 
-    def __init__(self, day: date) -> None:
-        self._floors = {flag: thresholds_on(day, professional=flag) for flag in (False, True)}
-
-    def thresholds(
-        self, professional: bool = False, tier_id: int | None = None, account_id: int | None = None
-    ) -> Thresholds:
-        return self._floors[professional]
+_assumed: ContextVar[Policy | None] = ContextVar("assumed_policy", default=None)
+_HEAD = f"""SELECT sequence, token FROM {PolicyChange._meta.db_table}
+            WHERE sequence IS NOT NULL ORDER BY sequence DESC LIMIT 1"""
 
 
 def load_policy(day: date) -> Policy:
-    return Policy(day)
+    """One step down an index asks for the last approval, and the rest is in memory under its token."""
+    return _assumed.get() or _policy(last_approval(), day)
+
+
+def proposed_policy(change: PolicyChange) -> Policy:
+    """The policy on the change's date if it were approved now."""
+    return policy_with(settings_of(change), change.applies_from, change.rulebook, change.pk)
+
+
+def policy_with(settings: Sequence[Setting], day: date, rulebook: str = "", change_id: int = 0) -> Policy:
+    head = last_approval()
+    return Policy(day, [*_approved(head), Amendment(change_id, head[0] + 1, day, rulebook, settings)])
+
+
+@contextmanager
+def assuming(policy: Policy) -> Iterator[None]:
+    """Inside it, and in this thread only, `load_policy` gives this policy for any day.
+
+    It is for asking "what if". Nothing that is decided under it may be kept in the real database.
+    """
+    token = _assumed.set(policy)
+    try:
+        yield
+    finally:
+        _assumed.reset(token)
+
+
+def settings_of(change: PolicyChange) -> list[Setting]:
+    return _settings(change.lines.all())[change.pk]
+
+
+def last_approval() -> Head:
+    with connection.cursor() as cursor:
+        cursor.execute(_HEAD)
+        return cursor.fetchone() or (0, None)
+
+
+@lru_cache(maxsize=16)
+def _policy(head: Head, day: date) -> Policy:
+    return Policy(day, _approved(head))
+
+
+@lru_cache(maxsize=2)
+def _approved(head: Head) -> Iterable[Amendment]:
+    if not head[0]:
+        return ()
+    settings = _settings(ThresholdValue.objects.filter(change__sequence__lte=head[0]))
+    changes = PolicyChange.objects.filter(sequence__lte=head[0])
+    return [
+        Amendment(pk, sequence or 0, day, rulebook, settings[pk])
+        for pk, sequence, day, rulebook in changes.values_list("pk", "sequence", "applies_from", "rulebook")
+    ]
+
+
+def _settings(lines: Any) -> dict[int, list[Setting]]:
+    found = defaultdict(list)
+    for change_id, key, text, *scope in lines.order_by("pk").values_list(
+        "change_id", "key", "value", "tier_id", "account_id"
+    ):
+        found[change_id].append(Setting(key, from_text(key, text), *scope))
+    return found

@@ -1,11 +1,10 @@
 """The exchange's margins and position limits. An empty figure leaves the earlier one in force."""
 
-from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from rules.foundation.fields import ExactField
-from rules.foundation.records import Kept
+from rules.foundation.proposals import Proposal
 from rules.market.decisions import TERMS_CHANGE
 from rules.market.models.reference import ReferenceData
 
@@ -14,33 +13,13 @@ MARGIN_FIGURES = tuple(f"{level}{part}" for part in ("", "_a", "_b", "_c") for l
 LIMIT_FIGURES = ("natural_limit", "institution_limit", "dealer_limit")
 
 
-class TermsChange(Kept):
+class TermsChange(Proposal):
     """Proposed margins, limits or specifications, which apply once a second person approves them."""
 
-    PROPOSED = "proposed"
-
-    applies_from = models.DateField(_("applies from"))
-    reason = models.TextField(_("reason"))
     values = models.JSONField()  # by product, the figures named
     products = models.JSONField()  # whole specifications
-    differences = models.JSONField()  # as they stood when it was proposed, and then when it was decided
-    status = models.CharField(
-        _("status"),
-        max_length=10,
-        choices={key: words for key, (words, _tone) in TERMS_CHANGE.outcomes.items()},
-        default=PROPOSED,
-    )
-    proposed_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("proposed by")
-    )
-    proposed_at = models.DateTimeField(_("proposed at"))
-    decided_by = models.ForeignKey(
-        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("decided by")
-    )
-    decided_at = models.DateTimeField(_("decided at"), null=True)
-    note = models.TextField(_("note"), blank=True)
 
-    class Meta(Kept.Meta):
+    class Meta(Proposal.Meta):
         verbose_name = _("change of margins, limits or products")
         verbose_name_plural = _("changes of margins, limits or products")
         permissions = [
@@ -50,10 +29,6 @@ class TermsChange(Kept):
 
     def __str__(self) -> str:
         return f"{TERMS_CHANGE.title} #{self.pk}"
-
-    @property
-    def is_pending(self) -> bool:
-        return self.status == self.PROPOSED
 
 
 class DatedTerms(ReferenceData):

@@ -9,7 +9,7 @@ from rules.engine.errors import InvalidInput
 from rules.engine.text import N_
 from rules.foundation.actors import Actor
 from rules.foundation.locks import lock_name
-from rules.market.checks import require_reason
+from rules.foundation.proposals import require_reason
 from rules.market.decisions import CHAIN, MARKET_CLOSURE
 from rules.market.models import CalendarDay
 from rules.market.reference import whole_calendar

@@ -7,7 +7,7 @@ from django.db import transaction
 from rules.engine.errors import Refusal
 from rules.engine.text import N_
 from rules.foundation.actors import SYSTEM, Actor
-from rules.market.checks import require_reason
+from rules.foundation.proposals import require_reason
 from rules.market.models import HeldPrice
 from rules.market.services.board import Board
 from rules.market.services.guard import Guard, Status

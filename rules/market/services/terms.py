@@ -7,13 +7,11 @@ import msgspec
 from django.db import transaction
 
 from rules.decisions.services import record_act, subject_of
-from rules.engine.errors import Refusal
 from rules.engine.products import Product
-from rules.engine.text import N_
 from rules.foundation.actors import Actor
 from rules.foundation.fields import to_stored
 from rules.foundation.locks import lock_name
-from rules.market.checks import require_reason
+from rules.foundation.proposals import APPROVED, PROPOSED, REJECTED, WITHDRAWN, require_reason
 from rules.market.decisions import CHAIN, TERMS_CHANGE
 from rules.market.differences import Difference, Figures, read_figures, terms_differences
 from rules.market.models import TermsChange
@@ -38,7 +36,7 @@ def propose_terms(
     if not differences:
         return None
     change, is_new = TermsChange.objects.get_or_create(
-        status=TermsChange.PROPOSED,
+        status=PROPOSED,
         applies_from=day,
         values=to_stored(read_figures(values)),
         products=to_stored(list(products)),
@@ -58,12 +56,14 @@ def propose_terms(
 def approve_terms(change: TermsChange, *, actor: Actor, at: datetime, note: str = "") -> TermsChange:
     actor.require("market.approve_terms")
     actor.require_other_than(change.proposed_by_id)
-    _lock_pending(change)
+    lock_name(_LOCK)
+    change.require_pending()
     change.differences = to_stored(differences_of(change))
     write_products(_products_of(change), change.applies_from, actor, at, change.reason)
     write_terms(read_figures(change.values), change.applies_from, actor, at, change)
-    _decide(change, "approved", note, actor, at)
+    change.decide(APPROVED, note, actor, at)
     terms_changed.send(TermsChange, at=at)
+    _record(change, note, actor, at)
     return change
 
 
@@ -73,8 +73,10 @@ def reject_terms(change: TermsChange, reason: str, *, actor: Actor, at: datetime
     is_own = actor.user_id == change.proposed_by_id
     actor.require("market.propose_terms" if is_own else "market.approve_terms")
     require_reason(reason)
-    _lock_pending(change)
-    _decide(change, "withdrawn" if is_own else "rejected", reason, actor, at)
+    lock_name(_LOCK)
+    change.require_pending()
+    change.decide(WITHDRAWN if is_own else REJECTED, reason, actor, at)
+    _record(change, reason, actor, at)
     return change
 
 
@@ -87,19 +89,6 @@ def differences_of(change: TermsChange) -> list[Difference]:
 
 def _products_of(change: TermsChange) -> list[Product]:
     return msgspec.convert(change.products, list[Product])
-
-
-def _lock_pending(change: TermsChange) -> None:
-    lock_name(_LOCK)
-    change.refresh_from_db()
-    if not change.is_pending:
-        raise Refusal("already_decided", N_("This change has been decided already."))
-
-
-def _decide(change: TermsChange, status: str, note: str, actor: Actor, at: datetime) -> None:
-    change.status, change.note, change.decided_by, change.decided_at = status, note, actor.user, at
-    change.save()
-    _record(change, note, actor, at)
 
 
 def _record(change: TermsChange, reason: str, actor: Actor, at: datetime) -> None:

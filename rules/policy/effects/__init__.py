@@ -1,0 +1,1 @@
+"""Works out which of today's accounts, and which past decisions, a proposal would change."""

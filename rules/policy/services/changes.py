@@ -1,0 +1,155 @@
+"""A change of thresholds or of rulebook is proposed by one person and approved by another."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from typing import Any
+from uuid import uuid4
+
+from django.db import transaction
+
+from rules.decisions.services import record_act, subject_of
+from rules.engine.calendar import local_date
+from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.text import N_
+from rules.foundation.actors import Actor
+from rules.foundation.fields import to_stored
+from rules.foundation.locks import lock_name
+from rules.foundation.proposals import APPROVED, REJECTED, WITHDRAWN, require_reason
+from rules.policy.checks import Review, require_not_past, review_settings
+from rules.policy.decisions import CHAIN, POLICY_CHANGE
+from rules.policy.layers import Setting
+from rules.policy.models import Impact, PolicyChange, ThresholdValue
+from rules.policy.queries import last_approval, load_policy, settings_of
+from rules.policy.services.impact import LOCK, approvable, begin_impact
+from rules.policy.signals import policy_changed
+from rules.policy.values import to_text
+
+
+@transaction.atomic
+def propose_thresholds(
+    settings: Sequence[Setting], day: date, reason: str, *, actor: Actor, at: datetime, rulebook: str = ""
+) -> PolicyChange:
+    """`rulebook` adopts a later one from the same day. The same proposal twice is one."""
+    actor.require("policy.propose_thresholds")
+    require_reason(reason)
+    require_not_past(day, at)
+    lock_name(LOCK)
+    review = _passed(settings, day, rulebook)
+    if not review.settings and not rulebook:
+        raise InvalidInput("nothing_changes", N_("This would change nothing."))
+    for waiting in approvable(at).filter(applies_from=day, rulebook=rulebook):
+        if settings_of(waiting) == review.settings:
+            return waiting
+    change = _create(review, day, rulebook, reason, actor, at)
+    begin_impact(change, at)
+    _record(change, reason, actor, at)
+    return change
+
+
+@transaction.atomic
+def approve_thresholds(
+    change: PolicyChange, *, actor: Actor, at: datetime, note: str = "", edition: int | None = None
+) -> PolicyChange:
+    """`edition` is that of the impact which the approver has read."""
+    actor.require("policy.approve_thresholds")
+    actor.require_other_than(change.proposed_by_id)
+    lock_name(LOCK)
+    change.require_pending()
+    require_not_past(change.applies_from, at)
+    # Another change may have raised a floor since this one was proposed.
+    review = _passed(settings_of(change), change.applies_from, change.rulebook)
+    impact = Impact.objects.get(change=change)
+    if impact.finished_at is None:
+        raise Refusal("impact_unfinished", N_("The impact is still being worked out. Read it first."))
+    if edition not in (None, impact.edition):
+        raise Refusal("impact_changed", N_("The impact has been worked out again since. Read it first."))
+    change.differences = to_stored(review.differences)
+    _approve(change, note, actor, at, **impact.totals())
+    return change
+
+
+@transaction.atomic
+def reject_thresholds(change: PolicyChange, reason: str, *, actor: Actor, at: datetime) -> PolicyChange:
+    """From its proposer, this is a withdrawal."""
+    is_own = actor.user_id == change.proposed_by_id
+    actor.require("policy.propose_thresholds" if is_own else "policy.approve_thresholds")
+    require_reason(reason)
+    lock_name(LOCK)
+    change.require_pending()
+    change.decide(WITHDRAWN if is_own else REJECTED, reason, actor, at)
+    _record(change, reason, actor, at)
+    return change
+
+
+@transaction.atomic
+def install_thresholds(
+    values: Mapping[str, Any],
+    *,
+    actor: Actor,
+    at: datetime,
+    day: date | None = None,
+    rulebook: str = "",
+    tier_id: int | None = None,
+    account_id: int | None = None,
+) -> PolicyChange | None:
+    """With no second person, so only for scenarios, the demo and tests. A looser value is still refused."""
+    actor.require_system()
+    day = day or local_date(at)
+    lock_name(LOCK)
+    rulebook = "" if rulebook == load_policy(day).rulebook else rulebook
+    review = _passed([Setting(key, raw, tier_id, account_id) for key, raw in values.items()], day, rulebook)
+    if not review.settings and not rulebook:
+        return None
+    change = _create(review, day, rulebook, "", actor, at)
+    _approve(change, "", actor, at)
+    return change
+
+
+def _passed(settings: Sequence[Setting], day: date, rulebook: str) -> Review:
+    review = review_settings(settings, day, rulebook)
+    if review.refusals:
+        raise review.refusals[min(review.refusals)]
+    return review
+
+
+def _create(
+    review: Review, day: date, rulebook: str, reason: str, actor: Actor, at: datetime
+) -> PolicyChange:
+    change = PolicyChange.objects.create(
+        applies_from=day,
+        rulebook=rulebook,
+        reason=reason,
+        differences=to_stored(review.differences),
+        proposed_by=actor.user,
+        proposed_at=at,
+    )
+    lines = [
+        ThresholdValue(
+            change=change, key=s.key, value=to_text(s.value), tier_id=s.tier_id, account_id=s.account_id
+        )
+        for s in review.settings
+    ]
+    ThresholdValue.objects.bulk_create(lines, batch_size=2000)
+    return change
+
+
+def _approve(change: PolicyChange, note: str, actor: Actor, at: datetime, **totals: int) -> None:
+    change.sequence, change.token = last_approval()[0] + 1, uuid4()
+    change.decide(APPROVED, note, actor, at)
+    for other in approvable(at).filter(applies_from__gte=change.applies_from):
+        begin_impact(other, at)
+    policy_changed.send(PolicyChange, at=at)
+    _record(change, note, actor, at, **totals)
+
+
+def _record(change: PolicyChange, reason: str, actor: Actor, at: datetime, **totals: int) -> None:
+    figures = {
+        "applies_from": change.applies_from,
+        "rulebook": change.rulebook,
+        "reason": reason,
+        "differences": change.differences,
+        **totals,
+    }
+    record_act(
+        POLICY_CHANGE, change.status, figures, actor=actor, at=at, subject=subject_of(change), chain=CHAIN
+    )
