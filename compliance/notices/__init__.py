@@ -1,0 +1,1 @@
+"""What traders are told, by which channel, and the record of it."""

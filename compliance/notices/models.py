@@ -1,0 +1,175 @@
+from typing import Any
+
+import pgtrigger
+from django.conf import settings
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account
+from compliance.notices.kinds import HANDLING, Handling, NoticeKind
+from compliance.notices.wording.checks import check_wording
+from rules.decisions.models import Decision
+from rules.foundation.records import AppendOnly, Editable, Kept
+
+__all__ = ["UNSENT", "Attempt", "Letterhead", "Medium", "Notice", "NoticeKind", "NoticeTemplate"]
+
+UNSENT = models.Q(sent_at=None, dropped_at=None)
+
+
+class Medium(models.TextChoices):
+    """The channels that can be agreed, and the post."""
+
+    SMS = "sms", _("SMS")
+    EMAIL = "email", _("Email")
+    PHONE = "phone", _("Phone")
+    IN_PERSON = "in_person", _("In person")
+    LETTER = "letter", _("Letter")
+
+
+class Letterhead(Editable):
+    """How the firm names itself in notices. There is one."""
+
+    name = models.CharField(_("firm's name"), max_length=80)
+    phone = models.CharField(_("phone"), max_length=40, blank=True)
+    address = models.CharField(_("address"), max_length=200, blank=True)
+
+    class Meta(Editable.Meta):
+        verbose_name = _("letterhead")
+        verbose_name_plural = _("letterhead")
+        default_permissions = ("change", "view")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class NoticeTemplate(Editable):
+    kind = models.CharField(_("kind"), max_length=30, choices=NoticeKind, unique=True)
+    subject = models.CharField(_("subject line"), max_length=200)
+    body = models.TextField(_("full text"), max_length=8000)
+    short_text = models.TextField(_("SMS text"), max_length=600, blank=True)
+
+    class Meta(Editable.Meta):
+        verbose_name = _("notice template")
+        verbose_name_plural = _("notice templates")
+        default_permissions = ("change", "view")
+
+    def __str__(self) -> str:
+        return self.get_kind_display()
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.clean()
+        super().save(*args, **kwargs)
+
+    def clean(self) -> None:
+        check_wording(self.kind, self.subject, self.body, self.short_text)
+
+
+class Notice(Kept):
+    """Its words are fixed when it is issued, and its time of sending once that is set."""
+
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="notices", verbose_name=_("account"), db_index=False
+    )
+    kind = models.CharField(_("kind"), max_length=30, choices=NoticeKind)
+    key = models.CharField(max_length=120)
+    facts = models.JSONField(default=dict)
+    decision = models.ForeignKey(
+        Decision, models.PROTECT, null=True, related_name="+", verbose_name=_("decision"), db_index=False
+    )
+    subject = models.TextField(_("subject line"))
+    body = models.TextField(_("full text"))
+    short_text = models.TextField(_("SMS text"), blank=True)
+    channels = ArrayField(models.CharField(max_length=20, choices=Medium), verbose_name=_("agreed channels"))
+    priority = models.SmallIntegerField()
+    issued_at = models.DateTimeField(_("issued"))
+    due_at = models.DateTimeField(_("to be given by"))
+    for_staff = models.BooleanField(default=False)  # no server will send it, or none has
+    escalated_at = models.DateTimeField(_("escalated"), null=True)
+    sent_at = models.DateTimeField(_("given"), null=True)
+    sent_by = models.CharField(_("given by"), max_length=20, choices=Medium, blank=True)
+    dropped_at = models.DateTimeField(_("closed ungiven"), null=True)
+
+    class Meta(Kept.Meta):
+        verbose_name = _("notice")
+        verbose_name_plural = _("notices")
+        permissions = [
+            ("log_contact", "Can log a call or a meeting"),
+            ("post_letter", "Can record that a letter was posted"),
+            ("manage_notice", "Can resend a notice, close it, or count an unanswered call as given"),
+        ]
+        constraints = [models.UniqueConstraint(fields=["account", "kind", "key"], name="one_notice_per_key")]
+        indexes = [
+            models.Index(fields=["priority", "id"], name="notice_unsent", condition=UNSENT),
+            models.Index(fields=["issued_at"], name="notice_by_time"),
+        ]
+        triggers = [
+            *Kept.Meta.triggers,
+            pgtrigger.ReadOnly(
+                name="words_are_final",
+                fields=[
+                    "account",
+                    "kind",
+                    "decision",
+                    "subject",
+                    "body",
+                    "short_text",
+                    "channels",
+                    "issued_at",
+                ],
+            ),
+            pgtrigger.Protect(
+                name="sent_once",
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Condition(
+                    "OLD.sent_at IS NOT NULL"
+                    " AND (OLD.sent_at, OLD.sent_by) IS DISTINCT FROM (NEW.sent_at, NEW.sent_by)"
+                ),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()} #{self.pk}"
+
+    @property
+    def handling(self) -> Handling:
+        return HANDLING[self.kind]
+
+    @property
+    def is_open(self) -> bool:
+        return self.sent_at is None and self.dropped_at is None
+
+    def text_for(self, channel: str) -> str:
+        return self.short_text if channel == Medium.SMS else self.body
+
+
+class Attempt(AppendOnly):
+    class Result(models.TextChoices):
+        SENT = "sent", _("Sent")
+        FAILED = "failed", _("Sending failed")
+        REACHED = "reached", _("Trader was told")
+        UNANSWERED = "unanswered", _("Not reached; try again")
+        DEEMED = "deemed", _("Not reached; counted as given")
+
+    GIVEN = (Result.SENT, Result.REACHED, Result.DEEMED)
+
+    notice = models.ForeignKey(Notice, models.PROTECT, related_name="attempts")
+    channel = models.CharField(_("channel"), max_length=20, choices=Medium)
+    at = models.DateTimeField(_("time"))
+    recipient = models.TextField(_("recipient"), blank=True)
+    result = models.CharField(_("result"), max_length=12, choices=Result)
+    detail = models.TextField(_("note"), blank=True)  # a server's answer, or the words of whoever called
+    actor = models.CharField(_("who"), max_length=150)
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+
+    class Meta(AppendOnly.Meta):
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.get_channel_display()} {self.at}"
+
+    @property
+    def text(self) -> str:
+        return self.notice.text_for(self.channel)

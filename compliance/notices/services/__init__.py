@@ -1,0 +1,13 @@
+from compliance.notices.kinds import NoticeKind
+from compliance.notices.services.issuing import NoticeDraft, issue_notices, resend
+from compliance.notices.services.staff import drop_notice, log_contact, post_letters
+
+__all__ = [
+    "NoticeDraft",
+    "NoticeKind",
+    "drop_notice",
+    "issue_notices",
+    "log_contact",
+    "post_letters",
+    "resend",
+]

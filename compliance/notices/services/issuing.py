@@ -1,0 +1,155 @@
+"""Writes notices, and hands their SMS and email to the outbox."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.db import transaction
+
+from accounts.models import Account
+from accounts.standing import lock_accounts
+from compliance.notices.kinds import HANDLING, NoticeKind
+from compliance.notices.models import UNSENT, Medium, Notice
+from compliance.notices.services.recording import close_ungiven, message_key
+from compliance.notices.wording.templates import Writer
+from compliance.outbox.services import Outgoing, enqueue
+from rules.decisions.models import Decision
+from rules.engine.errors import Refusal
+from rules.engine.text import N_
+from rules.foundation.actors import SYSTEM, Actor
+from rules.foundation.bulk import insert_all
+from rules.foundation.fields import to_stored
+
+AUTOMATIC = frozenset({Medium.SMS.value, Medium.EMAIL.value})
+_CONTACT = (
+    "id",
+    "number",
+    "trader__name",
+    "trader__phone",
+    "trader__email",
+    "agreement__channels",
+    "agreement__email_replaces_letter",
+)
+
+
+@dataclass(frozen=True, slots=True)
+class NoticeDraft:
+    account_id: int
+    kind: str
+    key: str
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    decision: Decision | None = None
+
+
+@transaction.atomic(savepoint=False)
+def issue_notices(drafts: Sequence[NoticeDraft], at: datetime) -> list[Notice]:
+    """A notice for each draft. They leave in this order. A known account, kind and key gives the old one."""
+    if not drafts:
+        return []
+    everything = list(_with_written_notices(drafts))
+    account_ids, kinds = {d.account_id for d in drafts}, {str(d.kind) for d in everything}
+    lock_accounts(account_ids)
+    earlier = Notice.objects.filter(
+        account_id__any=account_ids, kind__any=kinds, key__any={draft.key for draft in drafts}
+    )
+    known = {(notice.account_id, notice.kind, notice.key): notice for notice in earlier}
+    contacts, writer = _contacts(account_ids), Writer(kinds, at)
+    new = []
+    for draft in everything:
+        if (identity := (draft.account_id, str(draft.kind), draft.key)) not in known:
+            known[identity] = notice = _write(draft, contacts[draft.account_id], writer, at)
+            new.append(notice)
+    insert_all(new)
+    enqueue([letter for notice in new for letter in _outgoing(notice, contacts[notice.account_id])], at)
+    _stop_withdrawn_calls([notice for notice in new if notice.kind == NoticeKind.CALL_WITHDRAWN], at)
+    return [known[draft.account_id, str(draft.kind), draft.key] for draft in drafts]
+
+
+def tell_trader(
+    account_id: int, kind: str, key: str, facts: Any, decision: Decision | None, at: datetime, **kwargs: Any
+) -> None:
+    issue_notices([NoticeDraft(account_id, kind, key, facts or {}, decision)], at)
+
+
+@transaction.atomic
+def resend(notice: Notice, *, actor: Actor, at: datetime) -> None:
+    """The same words again, to the phone number and address now on file."""
+    actor.require("notices.manage_notice")
+    lock_accounts([notice.account_id])
+    notice.refresh_from_db()
+    if notice.dropped_at is not None:
+        raise Refusal("notice_closed", N_("This notice has been closed."))
+    letters = _outgoing(notice, _contacts([notice.account_id])[notice.account_id])
+    if not letters:
+        raise Refusal("no_automatic_channel", N_("Neither SMS nor email was agreed for this notice."))
+    asked = {"actor": actor.name, "user": actor.user_id}
+    again = [replace(m, key=f"{m.key}-{at.timestamp():.0f}", payload={**m.payload, **asked}) for m in letters]
+    enqueue(again, at)
+
+
+def _with_written_notices(drafts: Sequence[NoticeDraft]) -> Iterator[NoticeDraft]:
+    for draft in drafts:
+        yield draft
+        if written := HANDLING[draft.kind].followed_by:
+            yield replace(draft, kind=written)
+
+
+def _contacts(account_ids: Collection[int]) -> dict[int, Any]:
+    return {
+        row.id: row for row in Account.objects.filter(pk__any=account_ids).values_list(*_CONTACT, named=True)
+    }
+
+
+def _write(draft: NoticeDraft, contact: Any, writer: Writer, at: datetime) -> Notice:
+    kind, facts = str(draft.kind), to_stored(draft.facts or {})
+    handling = HANDLING[kind]
+    if handling.written:
+        channels = ["email" if contact.agreement__email_replaces_letter else "letter"]
+    else:
+        channels = list(dict.fromkeys(contact.agreement__channels or ()))
+    subject, body, short_text = writer.write(kind, contact.trader__name, contact.number, facts)
+    return Notice(
+        account_id=draft.account_id,
+        kind=kind,
+        key=draft.key,
+        facts=facts,
+        decision_id=draft.decision and draft.decision.pk,
+        subject=subject,
+        body=body,
+        short_text=short_text,
+        channels=channels,
+        priority=handling.priority,
+        issued_at=at,
+        due_at=at + timedelta(seconds=handling.patience),
+        for_staff=AUTOMATIC.isdisjoint(channels),
+    )
+
+
+def _outgoing(notice: Notice, contact: Any) -> list[Outgoing]:
+    payloads = {
+        "sms": {"to": contact.trader__phone, "text": notice.short_text},
+        "email": {"to": contact.trader__email, "subject": notice.subject, "text": notice.body},
+    }
+    return [
+        Outgoing(
+            channel,
+            message_key(notice, channel),
+            {"notice": notice.pk, **payloads[channel]},
+            notice.account_id,
+            notice.priority,
+        )
+        for channel in notice.channels
+        if channel in AUTOMATIC
+    ]
+
+
+def _stop_withdrawn_calls(withdrawals: Sequence[Notice], at: datetime) -> None:
+    """Nobody should post the letter of a call that no longer stands."""
+    if not withdrawals:
+        return
+    days = {(notice.account_id, notice.facts["day"]) for notice in withdrawals}
+    kinds = [kind for kind in NoticeKind if {"day", "deadline"} <= set(HANDLING[kind].facts)]
+    unsent = Notice.objects.filter(UNSENT, account_id__any={pk for pk, _day in days}, kind__in=kinds)
+    void = [notice for notice in unsent if (notice.account_id, notice.facts["day"]) in days]
+    close_ungiven(void, NoticeKind.CALL_WITHDRAWN.value, actor=SYSTEM, at=at)

@@ -1,0 +1,1 @@
+"""The words of notices: templates, their placeholders, and what they must say."""

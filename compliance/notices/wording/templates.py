@@ -1,0 +1,78 @@
+"""Fills templates in. A value is only ever text: nothing in it is read as a placeholder or as markup."""
+
+import tomllib
+from collections.abc import Collection, Mapping
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from compliance.notices.kinds import HANDLING
+from compliance.notices.models import Letterhead, NoticeTemplate
+from compliance.notices.wording.placeholders import PLACEHOLDERS, written_facts
+
+UNNAMED_FIRM = "期貨商"
+
+
+class Wording(NamedTuple):
+    subject: str
+    body: str
+    short_text: str
+
+
+@cache
+def default_wording() -> dict[str, Wording]:
+    entries = tomllib.loads(Path(__file__).with_name("defaults.toml").read_text(encoding="utf-8"))
+    merged = {kind: {**entries.get(entry.get("like"), {}), **entry} for kind, entry in entries.items()}
+    return {
+        kind: Wording(entry["subject"], entry["body"], "" if HANDLING[kind].written else entry["short_text"])
+        for kind, entry in merged.items()
+    }
+
+
+def seed_templates(using: str = "default", apps: Any = None, **kwargs: Any) -> None:
+    if apps is not None and "notices" not in apps.app_configs:  # only other apps were migrated
+        return
+    present = set(NoticeTemplate.objects.using(using).values_list("kind", flat=True))
+    for kind, wording in default_wording().items():
+        if kind not in present:
+            NoticeTemplate(kind=kind, **wording._asdict()).save(using=using)
+    if not Letterhead.objects.using(using).exists():
+        Letterhead(name=UNNAMED_FIRM).save(using=using)
+
+
+def letterhead() -> Letterhead:
+    return Letterhead.objects.order_by("pk").first() or Letterhead(name=UNNAMED_FIRM)
+
+
+def one_line(text: str) -> str:
+    """For a mail header, where a line break in somebody's name would start another header."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
+
+
+class Writer:
+    """Reads the templates once for a batch."""
+
+    def __init__(self, kinds: Collection[str], at: datetime) -> None:
+        edited = NoticeTemplate.objects.filter(kind__in=kinds).values_list("kind", *Wording._fields)
+        self.templates = {**default_wording(), **{kind: Wording(*texts) for kind, *texts in edited}}
+        firm = letterhead()
+        self._common = {
+            "time": PLACEHOLDERS["time"].write(at.replace(microsecond=0).isoformat()),
+            "firm": firm.name,
+            "signature": "\n".join(filter(None, [f"{firm.name} 敬啟", firm.phone, firm.address])),
+        }
+
+    def write(self, kind: str, name: str, number: str, facts: Mapping[str, Any]) -> Wording:
+        values = {**self._common, "name": one_line(name), "account": number, **written_facts(kind, facts)}
+        # check_wording has let through no braces but those of plain, known names.
+        subject, body, short_text = (text.format_map(values) for text in self.templates[kind])
+        return Wording(one_line(subject), body, short_text)
+
+
+def preview(kind: str, wording: Wording, at: datetime) -> Wording:
+    """With made-up values. The wording must have passed its check."""
+    writer = Writer((), at)
+    writer.templates[kind] = wording
+    examples = {name: placeholder.example for name, placeholder in PLACEHOLDERS.items()}
+    return writer.write(kind, examples["name"], examples["account"], examples)
