@@ -23,8 +23,13 @@ class NoticeKind(models.TextChoices):
     DAY_TRADE_REMINDER = "day_trade_reminder", _("Day-trade reminder")
     DAY_TRADE_TOP_UP = "day_trade_top_up", _("Day-trade top-up notice")
     EARLY_WARNING = "early_warning", _("Early warning")
-    CHECKLIST_UNSIGNED = "checklist_unsigned", _("Notice of an unsigned checklist")
-    INDICATOR_CHANGED = "indicator_changed", _("Notice of a changed indicator")
+    AFTER_HOURS_UNSIGNED = "after_hours_unsigned", _("Notice of an unsigned checklist")
+    REVIEW_REMINDER = "review_reminder", _("Reminder of a widening's review")
+    WIDENING_LAPSED = "widening_lapsed", _("Notice of a lapsed widening")
+    WIDENING_LOWERED = "widening_lowered", _("Notice of a lowered indicator")
+    ENTITLEMENT_WITHDRAWN = "entitlement_withdrawn", _("Notice of a withdrawn entitlement")
+    SENIOR_REMINDER = "senior_reminder", _("Reminder of the means test")
+    LONG_OPTIONS_ONLY = "long_options_only", _("Notice that only options may be bought")
     COMPLAINT_ANSWER = "complaint_answer", _("Answer to a complaint")
 
 
@@ -62,7 +67,12 @@ HANDLING: dict[str, Handling] = {
     _K.DAY_TRADE_REMINDER: Handling(("forced_from",), 1, advisory=True, patience=300),
     _K.DAY_TRADE_TOP_UP: Handling(("amount", "deadline"), 1, patience=300),
     _K.EARLY_WARNING: Handling(("shock",), 6, duty=_Duty.HIGH_RISK_NOTICES, advisory=True),
-    _K.CHECKLIST_UNSIGNED: Handling(patience=_DAY),
-    _K.INDICATOR_CHANGED: Handling(("day", "indicator"), patience=_DAY),
+    _K.AFTER_HOURS_UNSIGNED: Handling(("products",), patience=_DAY),
+    _K.REVIEW_REMINDER: Handling(("due",), 7, advisory=True, patience=_DAY),
+    _K.WIDENING_LAPSED: Handling(("due",), patience=_DAY),
+    _K.WIDENING_LOWERED: Handling(("indicator",), patience=_DAY),
+    _K.ENTITLEMENT_WITHDRAWN: Handling(("entitlement",), patience=_DAY),
+    _K.SENIOR_REMINDER: Handling(("day", "income", "assets"), 7, advisory=True, patience=_DAY),
+    _K.LONG_OPTIONS_ONLY: Handling(("day", "income", "assets"), patience=_DAY),
     _K.COMPLAINT_ANSWER: Handling(("reference", "day", "answer"), written=True, patience=_DAY),
 }

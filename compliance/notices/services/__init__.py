@@ -1,4 +1,5 @@
 from compliance.notices.kinds import NoticeKind
+from compliance.notices.services.editing import edit_template
 from compliance.notices.services.issuing import NoticeDraft, issue_notices, resend
 from compliance.notices.services.staff import drop_notice, log_contact, post_letters
 
@@ -6,6 +7,7 @@ __all__ = [
     "NoticeDraft",
     "NoticeKind",
     "drop_notice",
+    "edit_template",
     "issue_notices",
     "log_contact",
     "post_letters",

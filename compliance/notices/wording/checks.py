@@ -62,10 +62,15 @@ REQUIRED: dict[str, Content] = {
     K.DAY_TRADE_REMINDER: Content("", ("{forced_from}", "自行沖銷", "強制平倉")),
     K.DAY_TRADE_TOP_UP: Content("", ("{amount}", "{deadline}", "強制平倉")),
     K.EARLY_WARNING: Content("Q12", ("{shock}", "高風險")),
-    K.CHECKLIST_UNSIGNED: Content(
+    K.AFTER_HOURS_UNSIGNED: Content(
         "", ("檢核表", "盤後交易時段", "不執行高風險帳戶通知", "不執行代為沖銷", "無法平倉")
     ),
-    K.INDICATOR_CHANGED: Content("Q19", ("{day}", "{indicator}")),
+    K.REVIEW_REMINDER: Content("Q19", ("{due}",)),
+    K.WIDENING_LAPSED: Content("Q19", ("加收保證金指標",)),
+    K.WIDENING_LOWERED: Content("Q19", ("{indicator}",)),
+    K.ENTITLEMENT_WITHDRAWN: Content("", ("{entitlement}",)),
+    K.SENIOR_REMINDER: Content("", ("{day}", "{income}", "{assets}")),
+    K.LONG_OPTIONS_ONLY: Content("", ("{day}", "買進選擇權")),
     K.COMPLAINT_ANSWER: Content(
         "Q38", ("{answer}", "期貨商業同業公會", "期貨交易人保護中心", "仲裁協會", "金融消費評議中心", "法院")
     ),

@@ -10,9 +10,10 @@ from typing import Any
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
+from accounts.models import Entitlement
 from compliance.notices.kinds import HANDLING
 from rules.engine.calendar import TAIPEI
-from rules.foundation.display import amount, label, percent
+from rules.foundation.display import amount, percent
 
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
 COMMON = ("name", "account", "time", "firm", "signature")
@@ -39,11 +40,9 @@ def _last_moment(stored: str) -> str:
     return _when(stored) if ":" in stored else f"{_when(stored)} 24:00"
 
 
-def _reason(stored: str) -> str:
-    if stored in _REASONS:
-        return _REASONS[stored]
+def _entitlement(stored: str) -> str:
     with translation.override("zh-hant"):
-        return label(stored)
+        return str(Entitlement.Kind(stored).label)
 
 
 def _fills(fills: Sequence[Mapping[str, Any]]) -> str:
@@ -77,7 +76,7 @@ PLACEHOLDERS = {
     "equity": Placeholder(_("Equity, in TWD"), "136000", _money),
     "initial_margin": Placeholder(_("Initial margin, in TWD"), "322000", _money),
     "maintenance_margin": Placeholder(_("Maintenance margin, in TWD"), "247000", _money),
-    "reason": Placeholder(_("Why the positions were closed"), "risk_indicator", _reason),
+    "reason": Placeholder(_("Why the positions were closed"), "risk_indicator", _REASONS.__getitem__),
     "fills": Placeholder(
         _("The fills, one a line"), [{**_FILL, "filled_at": "2025-04-07T09:01:07+08:00"}], _fills
     ),
@@ -85,6 +84,10 @@ PLACEHOLDERS = {
     "forced_from": Placeholder(_("When the forced close starts"), "13:30:00", _when),
     "shock": Placeholder(_("The stress test's shock"), "指數下跌 7%"),
     "indicator": Placeholder(_("The additional-margin indicator"), "0.2", lambda r: percent(Decimal(r))),
+    "products": Placeholder(_("The products held"), ["UDF", "XEF"], "、".join),
+    "entitlement": Placeholder(_("The entitlement"), "span", _entitlement),
+    "income": Placeholder(_("The fixed income needed, in TWD"), "600000", _money),
+    "assets": Placeholder(_("The assets needed, in TWD"), "50000000", _money),
     "reference": Placeholder(_("The complaint's number"), "C000001"),
     "answer": Placeholder(_("The answer to the complaint"), "（調查結果）"),
 }
