@@ -1,16 +1,19 @@
 """What a kind of file is. An app adds kinds by listing them as `KINDS` in its `importers.py`."""
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import IO, TYPE_CHECKING, Any
 
 from compliance.imports.reading.columns import Column
-from compliance.imports.reading.findings import Findings
+from compliance.imports.reading.findings import RESULT, Findings
 from compliance.imports.reading.rows import Line, Reader
-from rules.engine.errors import Refusal
+from rules.engine.errors import NotPermitted, Refusal
 
 if TYPE_CHECKING:
+    from django.db.models import Model
+
     from rules.foundation.actors import Actor
 
 
@@ -24,16 +27,38 @@ class Job:
     digest: str
     trial: bool
     findings: Findings
+    patient: bool = True  # false while a web request waits
+    progress: Callable[[int], None] = lambda percent: None  # for a kind that loads after it has read
 
     @property
     def failed(self) -> bool:
         return bool(self.findings.problems)
 
+    @property
+    def reason(self) -> str:
+        """Names the file in a proposal that comes of it."""
+        return f"{self.name} (SHA-256 {self.digest[:12]})"
+
     def refuse(self, line: Line[Any], refusal: Refusal) -> None:
         line.refuse(refusal)
 
     def note(self, template: str, **params: Any) -> None:
-        self.findings.note(template, **params)
+        self.findings.note(template, RESULT, **params)
+
+    def made(self, record: "Model") -> None:
+        """The import's page links to it."""
+        if not self.trial:
+            self.findings.made.append(f"{record._meta.label_lower}:{record.pk}")
+
+    @contextmanager
+    def blaming(self, line: Line[Any]) -> Iterator[None]:
+        """A service's refusal becomes a problem of this row, and loading goes on."""
+        try:
+            yield
+        except NotPermitted:
+            raise
+        except Refusal as refusal:
+            line.refuse(refusal)
 
 
 def _no_rows(rows: object) -> Iterator[Line[Any]]:
@@ -52,5 +77,8 @@ class Kind:
     repeatable: bool = False  # loading it again doubles nothing, so a person may ask for that
     sectioned: bool = False  # several tables follow each other, each with its titles and header
     max_rows: int | None = None  # lower than the general limit, where the whole file is held in memory
+    order: int = 50  # among files that arrive together: accounts before their fills, the close last
+    private: tuple[str, ...] = ()  # the record's fields that a preview masks
+    reading_share: int = 100  # the per cent of the work that is done once the last row is read
     root_element: str = ""  # of an XML document,
     read_markup: Callable[[IO[bytes]], Any] | None = None  # which is one record

@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 from django.contrib.admin.utils import label_for_field, lookup_field
-from django.core.exceptions import ObjectDoesNotExist, PermissionDenied
+from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 from django.http import FileResponse, Http404, HttpRequest, StreamingHttpResponse
 from django.utils import timezone, translation
@@ -50,8 +50,6 @@ def export_response(
     model_admin: Any, request: HttpRequest, queryset: QuerySet[Any], file_type: str
 ) -> StreamingHttpResponse:
     """`queryset` is the list's own, with its filters, search, order and scope."""
-    if not model_admin.has_view_or_change_permission(request):
-        raise PermissionDenied
     model = model_admin.model
     columns = list(model_admin.get_list_display(request))
     headers = [capfirst(label_for_field(column, model, model_admin)) for column in columns]

@@ -1,1 +1,1 @@
-"""Readers of the firm's own files. Nothing here needs Django."""
+"""Readers of the firm's own files."""

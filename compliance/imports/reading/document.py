@@ -150,6 +150,7 @@ def _matches_by_row(sheet: Sheet, reading: Callable[[], RawRows], kinds: Sequenc
             matches = [
                 _Match(kind, Header(kind.columns, names), sheet, reading, above, list(titles))
                 for kind in kinds
+                if kind.columns
             ]
             # A file that lacks a column of its own kind must not pass as a simpler kind.
             best = max(matches, key=lambda match: match.score)

@@ -8,6 +8,7 @@ from rules.engine.errors import InvalidInput, Refusal
 from rules.engine.text import N_, to_wire
 
 NO_DATA = "no_data"
+RESULT = "result"  # marks a note on what loading did
 
 
 def no_data() -> InvalidInput:
@@ -38,11 +39,18 @@ class TooManyProblems(Exception):
 class Findings:
     problems: list[Message] = field(default_factory=list)
     notes: list[Message] = field(default_factory=list)
+    differences: list[dict[str, Any]] = field(default_factory=list)  # of margins, limits and products
+    made: list[str] = field(default_factory=list)  # the records that came of it, as model:id
 
-    def note(self, template: str, **params: Any) -> None:
-        note = Message(template, _storable(params))
+    def note(self, template: str, code: str = "", /, **params: Any) -> None:
+        note = Message(template, _storable(params), code)
         if note not in self.notes and len(self.notes) < limits.MAX_PROBLEMS:
             self.notes.append(note)
+
+    def forget_results(self) -> None:
+        """Once everything has been rolled back, only the remarks on reading the file still hold."""
+        self.notes = [note for note in self.notes if note.code != RESULT]
+        self.differences, self.made = [], []
 
     def refuse_file(self, refusal: Refusal) -> None:
         self.problems.append(Message(refusal.template, _storable(refusal.params), refusal.code))

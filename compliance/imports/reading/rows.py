@@ -20,7 +20,7 @@ PADDING = " \t\r\n\0\x1a\u00a0\u3000\u200b\ufeff"
 _NOTHING = frozenset({"", "-", "--", "－", "—", "NULL", "null", "Null"})
 _YES = ("是", "y", "yes", "true", "1", "v", "有")
 _NO = ("否", "n", "no", "false", "0", "無")
-_FLAGS = {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)}
+FLAGS = {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)}
 _NO_DAY = date(2000, 1, 1)
 _NO_MOMENT = datetime(2000, 1, 1, tzinfo=TAIPEI)
 _NO_NUMBER = Decimal(1)
@@ -120,7 +120,7 @@ class Row:
         return self.parse(key, values.clock, time.min)
 
     def flag(self, key: str) -> bool:
-        return self.choice(key, _FLAGS)
+        return self.choice(key, FLAGS)
 
     def choice(self, key: str, words: Mapping[str, T]) -> T:
         """`words` are in lower case, without spaces."""

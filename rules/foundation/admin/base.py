@@ -4,11 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.contrib.admin.utils import label_for_field
 from django.core.exceptions import FieldDoesNotExist, PermissionDenied
 from django.db import models
 from django.http import Http404, HttpRequest, HttpResponse
-from django.urls import reverse
+from django.http.response import HttpResponseBase
+from django.urls import path, reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from unfold.admin import ModelAdmin
@@ -16,6 +18,7 @@ from unfold.admin import ModelAdmin
 from rules.foundation.admin.history import history_section
 from rules.foundation.admin.verbs import VerbsMixin
 from rules.foundation.display import figure, percent, show
+from rules.foundation.exports import export_response
 from rules.foundation.fields import RatioField
 from rules.foundation.forms import TypedDateField
 from rules.foundation.pages import Button, Section, facts, render_page
@@ -46,7 +49,9 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
         return False
 
     def get_urls(self) -> list[Any]:
-        return [*self.verb_urls(), *super().get_urls()]
+        view = self.admin_site.admin_view(self.export_view)
+        export = path("export.<slug:file_type>", view, name=self.url_name("export"))
+        return [export, *self.verb_urls(), *super().get_urls()]
 
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         return [self._column(name) for name in super().get_list_display(request)]
@@ -54,7 +59,25 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         title = capfirst(self.model._meta.verbose_name_plural)
         context = {"title": title, "buttons": self.buttons(request), **(extra_context or {})}
+        context["buttons"] = [*context["buttons"], *self.export_buttons(request)]
         return super().changelist_view(request, context)
+
+    def export_buttons(self, request: HttpRequest) -> list[Button]:
+        query = f"?{request.GET.urlencode()}" if request.GET else ""
+        return [
+            Button(title, reverse(f"admin:{self.url_name('export')}", args=[file_type]) + query)
+            for title, file_type in ((_("Export CSV"), "csv"), (_("Export Excel"), "xlsx"))
+        ]
+
+    def export_view(self, request: HttpRequest, file_type: str) -> HttpResponseBase:
+        """Every page of the list, as it is filtered, searched and sorted."""
+        if not self.has_view_or_change_permission(request):
+            raise PermissionDenied
+        try:
+            queryset = self.get_changelist_instance(request).queryset
+        except IncorrectLookupParameters:
+            raise Http404 from None
+        return export_response(self, request, queryset, file_type)
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
         """Read-only: there is no route by which an old version could be saved again."""

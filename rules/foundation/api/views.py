@@ -2,27 +2,12 @@
 
 from typing import Any
 
-from rest_framework import generics, pagination, permissions, viewsets
+from rest_framework import generics, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from rules.foundation.actors import acting
 from rules.foundation.api.idempotency import answer_once
-
-
-class HasPermission(permissions.BasePermission):
-    """Each view names its `permission`; one that names none is closed."""
-
-    def has_permission(self, request: Request, view: Any) -> bool:
-        needed = getattr(view, "permission", None)
-        return bool(needed and request.user and request.user.has_perm(needed))
-
-
-class NewestFirst(pagination.CursorPagination):
-    ordering = "-pk"
-    page_size = 100
-    page_size_query_param = "page_size"
-    max_page_size = 1000
 
 
 class RecordViewSet(viewsets.ReadOnlyModelViewSet):  # type: ignore[type-arg]

@@ -1,0 +1,3 @@
+from compliance.imports.admin import files
+
+__all__ = ["files"]

@@ -1,0 +1,112 @@
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from django.urls import path
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import parsers, routers, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from compliance.imports.models import ImportedFile
+from compliance.imports.progress import percent_done
+from compliance.imports.records import problem_line, public_problem, said
+from compliance.imports.services import confirm_import
+from compliance.imports.uploads import hasten, take_upload
+from rules.foundation.api.serializers import InputSerializer, RecordSerializer
+from rules.foundation.api.views import RecordViewSet, VerbView
+
+
+class FileProblemSerializer(serializers.Serializer):  # type: ignore[type-arg]
+    sheet = serializers.CharField(allow_null=True)
+    row = serializers.IntegerField(allow_null=True)
+    column = serializers.CharField(allow_null=True)
+    code = serializers.CharField()
+    message = serializers.CharField()
+
+
+class ImportedFileSerializer(RecordSerializer):
+    percent_done = serializers.SerializerMethodField()
+    problems = serializers.SerializerMethodField()
+    notes = serializers.SerializerMethodField()
+    first_records = serializers.SerializerMethodField()
+
+    class Meta:
+        model = ImportedFile
+        fields = [
+            *("id", "name", "digest", "size", "source", "brought_by", "brought_at", "kind", "status"),
+            *("percent_done", "record_count", "first_records", "problems", "notes", "differences"),
+            *("repeats", "imported_at"),
+        ]
+
+    def get_percent_done(self, file: ImportedFile) -> int | None:
+        return percent_done(file) if file.is_busy else None
+
+    @extend_schema_field(FileProblemSerializer(many=True))
+    def get_problems(self, file: ImportedFile) -> list[dict[str, Any]]:
+        return [public_problem(problem) for problem in file.problems]
+
+    def get_notes(self, file: ImportedFile) -> list[str]:
+        return [said(note) for note in file.notes]
+
+    def get_first_records(self, file: ImportedFile) -> list[dict[str, Any]]:
+        return [dict(zip(file.sample[0], row, strict=True)) for row in file.sample[1:]]
+
+
+class FileUploadSerializer(InputSerializer):
+    file = serializers.FileField(allow_empty_file=True)
+    preview = serializers.BooleanField(default=False, help_text="Only check the file; confirm it afterwards.")
+
+
+class ImportedFiles(RecordViewSet):
+    queryset = ImportedFile.objects.all()
+    serializer_class = ImportedFileSerializer
+    filterset_fields = ["status", "kind", "digest"]
+
+
+class _FileVerb(VerbView):
+    permission = "imports.import_file"
+    answer_class = ImportedFileSerializer
+
+    def _act(self, request: Request) -> Response:
+        """A refused file is kept like any other, so it is answered as an error but not rolled back."""
+        response = super()._act(request)
+        file = ImportedFile.objects.get(pk=response.data["id"])
+        if file.status == ImportedFile.Status.REFUSED:
+            errors = {"file": [problem_line(problem) for problem in file.problems]}
+            message = _("The file was refused, and nothing has changed.")
+            return Response(
+                {**response.data, "code": "file_refused", "message": message, "errors": errors}, 400
+            )
+        return Response(response.data, 202) if file.is_busy else response
+
+
+class UploadFile(_FileVerb):
+    """Recognises a file by its content and imports it. A long import answers 202: ask for it by its id."""
+
+    serializer_class = FileUploadSerializer
+    parser_classes = (parsers.MultiPartParser,)
+
+    def perform(self, data: Any, **actor_and_time: Any) -> ImportedFile:
+        return take_upload(data["file"], ImportedFile.Source.API, data["preview"], **actor_and_time)
+
+
+class ConfirmImport(_FileVerb):
+    """Imports a file that was sent for a preview."""
+
+    status = 200
+
+    def perform(self, data: Any, **actor_and_time: Any) -> ImportedFile:
+        file = get_object_or_404(ImportedFile, pk=self.kwargs["pk"])
+        confirm_import(file, **actor_and_time)
+        return hasten(file, actor_and_time["at"])
+
+
+router = routers.SimpleRouter()
+router.register("imported-files", ImportedFiles)
+
+urlpatterns = [
+    path("imports/", UploadFile.as_view()),
+    path("imported-files/<int:pk>/confirm/", ConfirmImport.as_view()),
+    *router.urls,
+]

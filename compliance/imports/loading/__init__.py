@@ -1,0 +1,1 @@
+"""Hands the records of each kind of file to the services that own them."""

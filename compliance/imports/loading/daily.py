@@ -1,0 +1,45 @@
+"""A daily report settles its day."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from compliance.imports.exchange.daily import REGULAR, DailyPrice
+from compliance.imports.kinds import Job
+from compliance.imports.loading.batches import grouped, note_uncatalogued, some_of
+from compliance.imports.reading.rows import Line
+from compliance.imports.signals import open_interest_read
+from rules.engine.contracts import product_of
+from rules.engine.text import N_
+from rules.market.queries import load_products
+from rules.market.services import record_settlements
+
+
+def load_daily_report(lines: Iterator[Line[DailyPrice]], job: Job) -> None:
+    days = grouped((line for line in lines if line.record.session == REGULAR), lambda price: price.date)
+    if job.failed:
+        return
+    if not days:
+        job.note(N_("The report has only the after-hours session, which has no settlement prices."))
+    uncatalogued = set()
+    for day, rows in days:
+        products = load_products(day)
+        uncatalogued |= {product_of(line.record.contract) for line in rows} - products.keys()
+        with job.blaming(rows[0]):
+            _settle(day, [line.record for line in rows if product_of(line.record.contract) in products], job)
+    note_uncatalogued(job, uncatalogued)
+
+
+def _settle(day: date, prices: list[DailyPrice], job: Job) -> None:
+    settlements = {price.contract: price.settlement for price in prices if price.settlement is not None}
+    closes = {price.contract: price.last for price in prices if price.last is not None}
+    changed = record_settlements(day, settlements, closes=closes, actor=job.actor, at=job.at)
+    job.note(N_("Settlement prices of %(day)s, new or corrected: %(count)s."), day=day, count=len(changed))
+    if zeros := [price.contract for price in prices if price.shows_zero]:
+        template = N_(
+            "Contracts not settled because the report shows 0, as it does on their last day: "
+            "%(count)s (%(names)s). Import the final settlement prices for them."
+        )
+        job.note(template, count=len(zeros), names=some_of(zeros))
+    lots = {price.contract: price.open_interest for price in prices if price.open_interest is not None}
+    if lots:
+        open_interest_read.send(DailyPrice, day=day, lots=lots, at=job.at)

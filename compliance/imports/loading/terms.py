@@ -1,0 +1,94 @@
+"""Margins, limits and products change nothing by themselves: they are proposed to a second person."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from compliance.imports.exchange.margins import Margin
+from compliance.imports.exchange.position_limits import PositionLimit
+from compliance.imports.exchange.stock_list import StockProduct
+from compliance.imports.kinds import Job
+from compliance.imports.loading.batches import grouped, note_uncatalogued
+from compliance.imports.reading.rows import Line
+from rules.catalogue import normalise_name, stock_product
+from rules.catalogue.products import BEGINNING
+from rules.engine.calendar import local_date
+from rules.engine.errors import InvalidInput
+from rules.engine.products import Product
+from rules.engine.text import N_
+from rules.market.queries import load_products, product_codes_by_name, terms_differences
+from rules.market.services import propose_terms
+
+
+def load_terms(lines: Iterator[Line[Margin | PositionLimit]], job: Job) -> None:
+    today, codes, uncatalogued = local_date(job.at), product_codes_by_name(), set()
+    for day, rows in grouped(lines, lambda terms: terms.date or today):
+        products = load_products(day)
+        by_product = defaultdict(list)
+        for line in rows:
+            code = line.record.product or codes.get(normalise_name(line.record.name))
+            if code is not None and code in products:
+                by_product[code].append(line)
+            else:
+                uncatalogued.add(code or line.record.name)
+        values = {code: _figures(day, code, its_rows, job) for code, its_rows in by_product.items()}
+        if not job.failed:
+            _propose(day, values, (), job)
+        if any(line.record.date is None for line in rows):
+            job.note(N_("The file gives no date, so its figures apply from today."))
+    _note_result(job)
+    note_uncatalogued(job, uncatalogued)
+
+
+def _figures(day: date, code: str, rows: list[Line[Margin | PositionLimit]], job: Job) -> dict[str, Any]:
+    """An option's A, B and C values come in rows of their own."""
+    figures: dict[str, Any] = {}
+    for line in rows:
+        given = {"by_rate": line.record.by_rate} if isinstance(line.record, Margin) else {}
+        for name, value in (given | line.record.values).items():
+            if figures.setdefault(name, value) != value:
+                template = N_("Row %(row)s gives other figures for the same thing.")
+                line.refuse(InvalidInput("contradicted", template, row=rows[0].row))
+                break
+    with job.blaming(rows[0]):
+        terms_differences(day, {code: figures})
+    return figures
+
+
+def load_stock_list(lines: Iterator[Line[StockProduct]], job: Job) -> None:
+    today = local_date(job.at)
+    listed = [line.record for line in lines]
+    if job.failed:
+        return
+    day = max((entry.date or today for entry in listed), default=today)
+    known = load_products(day)
+    futures = {entry.product for entry in listed} | known.keys()
+    # As in the catalogue, a first specification applies to every earlier day, so that older files find it.
+    _propose(BEGINNING, {}, [_new(entry, futures) for entry in listed if entry.product not in known], job)
+    resized = [replace(known[e.product], multiplier=e.multiplier) for e in listed if e.product in known]
+    _propose(day, {}, [product for product in resized if product != known[product.code]], job)
+    _note_result(job)
+
+
+def _new(entry: StockProduct, futures: set[str]) -> Product:
+    product = stock_product(
+        entry.product, entry.name, entry.multiplier, is_option=entry.is_option, etf=entry.is_etf
+    )
+    return product if product.underlying_future in futures else replace(product, underlying_future="")
+
+
+def _propose(day: date, values: dict[str, Any], products: Sequence[Product], job: Job) -> None:
+    change = propose_terms(day, values, products=products, reason=job.reason, actor=job.actor, at=job.at)
+    if change is not None:
+        job.made(change)
+        shown = [each for each in change.differences if not products or each["figure"] == "multiplier"]
+        job.findings.differences += [{"day": None if day == BEGINNING else day, **each} for each in shown]
+
+
+def _note_result(job: Job) -> None:
+    if count := len(job.findings.differences):
+        job.note(N_("Differences: %(count)s. They apply once a second person approves them."), count=count)
+    else:
+        job.note(N_("Nothing differs from the figures in force."))

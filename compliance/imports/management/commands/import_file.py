@@ -1,0 +1,109 @@
+import json
+import tempfile
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from compliance.imports import originals
+from compliance.imports.kinds import Job
+from compliance.imports.models import ImportedFile
+from compliance.imports.reading import limits
+from compliance.imports.reading.findings import Findings
+from compliance.imports.records import flattened, problem_line, public_problem, said
+from compliance.imports.registry import find_kind
+from compliance.imports.running import run_file
+from compliance.imports.services import import_again, process_file, receive_file
+from compliance.imports.services.files import describe
+from compliance.imports.terminal import at_the_terminal, operator, show_progress
+from rules.engine.text import N_
+
+Status = ImportedFile.Status
+_dumps = partial(json.dumps, ensure_ascii=False)
+
+
+class Command(BaseCommand):
+    help = "Recognises a file by its content and imports it: all of it or nothing."
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", type=Path)
+        parser.add_argument("--dry-run", action="store_true", help="check the file, and change nothing")
+        parser.add_argument("--json", action="store_true", help="print JSON; a dry run's has every record")
+        parser.add_argument("--again", action="store_true", help="import an exchange's file a second time")
+
+    def handle(self, *args: Any, file: Path, dry_run: bool, again: bool, **options: Any) -> None:
+        with at_the_terminal(file), tempfile.TemporaryFile("w+", encoding="utf-8") as records:
+            spool = records if options["json"] else None
+            outcome = _try(file, spool) if dry_run else _import(file, again)
+            if options["json"]:
+                self._print_json(outcome, records)
+            else:
+                self._print(outcome)
+            for problem in outcome.problems:
+                self.stderr.write(problem_line(problem))
+            if outcome.problems:
+                raise CommandError(_("The file was refused, and nothing has changed."))
+
+    def _print(self, file: ImportedFile) -> None:
+        kind = find_kind(file.kind)
+        parts = [file.name, _(kind.title) if kind else "", file.get_status_display()]
+        if file.record_count:
+            parts.append(f"{_('Records')}: {file.record_count:,}")
+        self.stdout.write(" · ".join(filter(None, parts)))
+        for note in file.notes:
+            self.stdout.write(said(note))
+        for each in file.differences:
+            self.stdout.write(
+                f"{each['product']} {each['figure']}: {each['before'] or '—'} → {each['after']}"
+            )
+
+    def _print_json(self, file: ImportedFile, records: IO[str]) -> None:
+        """The records are streamed, since there may be millions."""
+        self.stdout.write(f'{{"kind": {_dumps(file.kind or None)}, "records": [', ending="")
+        records.seek(0)
+        for position, line in enumerate(records):
+            self.stdout.write(f"{',' if position else ''}\n{line.rstrip()}", ending="")
+        rest = {
+            "problems": [public_problem(problem) for problem in file.problems],
+            "status": file.status,
+            "record_count": file.record_count,
+            "notes": [said(note) for note in file.notes],
+            "differences": file.differences,
+        }
+        self.stdout.write(f"\n], {_dumps(rest)[1:]}")
+
+
+def _try(path: Path, records: IO[str] | None) -> ImportedFile:
+    """Gives a row that is never saved."""
+    at, oversized = timezone.now(), path.stat().st_size > limits.MAX_BYTES
+    digest = "" if oversized else originals.digest_of(path)
+    job = Job(operator(), at, path.name, digest, True, Findings(), progress=show_progress)
+    earlier = ImportedFile.objects.filter(digest=digest, status=Status.IMPORTED).exists()
+    if earlier:
+        job.findings.note(N_("This file has been imported already, so importing it changes nothing."))
+
+    def spool(record: Any) -> None:
+        print(_dumps(flattened(record)), file=records)
+
+    file = ImportedFile(name=path.name, status=Status.CHECKING)
+    describe(file, run_file(path, job, on_record=spool if records else None, only_read=earlier), at)
+    return file
+
+
+@transaction.atomic
+def _import(path: Path, again: bool) -> ImportedFile:
+    """In one transaction, so that no worker takes the file, and an interrupted command leaves nothing."""
+    limits.check_size(path.stat().st_size)
+    actor, at = operator(), timezone.now()
+    with path.open("rb") as stream:
+        file = receive_file(stream, path.name, ImportedFile.Source.COMMAND, preview=False, actor=actor, at=at)
+    process_file(file, at=at, watcher=show_progress)
+    if again and file.status == Status.REPEATED:
+        import_again(file, actor=actor, at=at)
+        process_file(file, at=at, watcher=show_progress)
+    return file

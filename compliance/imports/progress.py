@@ -1,0 +1,44 @@
+"""How far a long piece of work is. It runs in one transaction, so it tells through a file, not a row."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from django.db.models import Model
+
+from compliance.imports import originals
+
+Progress = Callable[[int], None]  # takes the per cent done
+
+
+def unwatched(percent: int) -> None:
+    """For work whose progress nobody asks for."""
+
+
+@contextmanager
+def reporting(record: Model, watcher: Progress = unwatched) -> Iterator[Progress]:
+    path = _path(record)
+
+    def report(percent: int) -> None:
+        partial = path.with_suffix(".new")
+        partial.write_text(str(min(percent, 99)))
+        partial.replace(path)
+        watcher(percent)
+
+    report(0)
+    try:
+        yield report
+    finally:
+        path.unlink(missing_ok=True)
+
+
+def percent_done(record: Model) -> int | None:
+    """None until a worker has begun."""
+    try:
+        return int(_path(record).read_text())
+    except FileNotFoundError:
+        return None
+
+
+def _path(record: Model) -> Path:
+    return originals.folder() / f"{record._meta.model_name}-{record.pk}.progress"

@@ -1,0 +1,16 @@
+from datetime import datetime
+
+from compliance.imports.services.folder import take_from_folder
+from compliance.imports.services.line import process_waiting_files
+from rules.foundation.clockwork import periodic
+
+
+@periodic(every=15)
+def import_waiting_files(at: datetime) -> None:
+    process_waiting_files(at)
+
+
+@periodic(every=30)
+def watch_folder(at: datetime) -> None:
+    if take_from_folder(at):
+        import_waiting_files.kick()
