@@ -4,7 +4,11 @@ import os
 import sys
 from contextlib import AbstractContextManager, nullcontext
 
+import django
+from django.core.management import execute_from_command_line, get_commands
+
 from compliance.runtime.errors import CannotRun
+from compliance.runtime.lifeline import end_with_parent
 
 WITHOUT_DATABASE = {
     *("help", "version", "check", "collectstatic", "diffsettings", "findstatic", "spectacular"),
@@ -30,11 +34,6 @@ def main() -> None:
 
 
 def _execute(command: str, arguments: list[str]) -> None:
-    import django
-    from django.core.management import execute_from_command_line, get_commands
-
-    from compliance.runtime.lifeline import end_with_parent
-
     supervised = bool(os.environ.pop("FENGKONG_SUPERVISED", ""))
     if supervised:
         end_with_parent()

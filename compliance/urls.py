@@ -11,3 +11,8 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     *collected("urls", "urlpatterns"),
 ]
+
+handler400 = "compliance.access.pages.errors.bad_request"
+handler403 = "compliance.access.pages.errors.forbidden"
+handler404 = "compliance.access.pages.errors.not_found"
+handler500 = "compliance.access.pages.errors.server_error"

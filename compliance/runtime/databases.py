@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import psycopg
+from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 from psycopg import sql
@@ -48,7 +49,9 @@ def database_names(server: psycopg.Connection[Any]) -> list[str]:
 
 @cache
 def schema_fingerprint() -> str:
-    digest = hashlib.sha256(f"{datetime.now(UTC).year} {[*map(version, SHAPING_LIBRARIES)]}".encode())
+    digest = hashlib.sha256(
+        repr((datetime.now(UTC).year, settings.DUTIES, *map(version, SHAPING_LIBRARIES))).encode()
+    )
     files = {
         path for name in PACKAGES for shape in SHAPING_FILES for path in (SOURCE_ROOT / name).glob(shape)
     }

@@ -7,15 +7,23 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import Error
+from django.utils.translation import gettext_lazy as _
 
 from compliance.runtime import heartbeats
 from compliance.runtime.models import Heartbeat
-from compliance.runtime.queueing import BACKGROUND, QUEUES
+from compliance.runtime.queueing import BACKGROUND, NOTICES, RISK
 
 logger = logging.getLogger(__name__)
 
 DATABASE = "database"
-PROCESSES = (heartbeats.BEAT, *(heartbeats.worker(queue) for queue in QUEUES))
+TITLES = {
+    DATABASE: _("Database"),
+    heartbeats.BEAT: _("Scheduler"),
+    heartbeats.worker(RISK): _("Worker for monitoring, calls and liquidation"),
+    heartbeats.worker(NOTICES): _("Worker for notices"),
+    heartbeats.worker(BACKGROUND): _("Worker for imports and reports"),
+}
+PROCESSES = [name for name in TITLES if name != DATABASE]
 # A worker that has been at one task for longer than this is stuck, though its heart beats.
 LONGEST_TASK = timedelta(minutes=15)
 LONGEST_BACKGROUND_TASK = timedelta(hours=6)
@@ -29,6 +37,10 @@ class Component:
     name: str
     alive: bool
     last_seen: datetime | None = None
+
+    @property
+    def title(self) -> str:
+        return str(TITLES[self.name])
 
 
 def components(at: datetime) -> list[Component]:

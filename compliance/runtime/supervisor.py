@@ -31,7 +31,6 @@ class Child:
     arguments: list[str]
     environment: Mapping[str, str] = field(default_factory=dict)
     pass_fds: tuple[int, ...] = ()
-    output: int | None = None
     process: subprocess.Popen[bytes] | None = None
     started: float = 0.0
     quick_deaths: int = 0
@@ -46,8 +45,7 @@ class Child:
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-m", "compliance.cli", *self.arguments],
             stdin=subprocess.PIPE,  # The lifeline: see the module of that name.
-            stdout=self.output or sys.stderr,
-            stderr=self.output,
+            stdout=subprocess.DEVNULL,  # Logs go to standard error; this has only Celery's farewells.
             env={**os.environ, **_own_place(), **self.environment, "FENGKONG_SUPERVISED": "1"},
             pass_fds=self.pass_fds,
             start_new_session=True,

@@ -1,6 +1,7 @@
 """The workbench's look."""
 
 from django.templatetags.static import static
+from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 
 UNFOLD = {
@@ -8,6 +9,14 @@ UNFOLD = {
     "SITE_HEADER": _("Fengkong"),
     "SITE_SYMBOL": "shield",
     "SITE_URL": None,
+    "SITE_FAVICONS": [{"rel": "icon", "href": lambda request: static("fengkong/icon.svg")}],
+    "SHOW_LANGUAGES": True,
+    "ACCOUNT": {
+        "navigation": [
+            {"title": _("Change password"), "link": reverse_lazy("admin:password_change")},
+            {"title": _("Two-step sign-in"), "link": reverse_lazy("authenticator")},
+        ]
+    },
     "SHOW_VIEW_ON_SITE": False,
     "STYLES": [lambda request: static("fengkong/fengkong.css")],
     "SCRIPTS": [lambda request: static("fengkong/fengkong.js")],

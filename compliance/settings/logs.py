@@ -17,6 +17,7 @@ LOGGING = {
         "django": {"handlers": [], "level": _level},
         # These would write a line for each periodic task, each refused request or each waiting one.
         "django.request": {"level": "ERROR"},
+        "axes": {"level": "ERROR"},
         "celery": {"level": "WARNING"},
         "pgmq": {"level": "WARNING"},
         "waitress.queue": {"level": "ERROR"},

@@ -32,3 +32,12 @@ def purge() -> None:
     with connection.cursor() as cursor:
         for queue in QUEUES:
             cursor.execute("SELECT pgmq.purge_queue(%s)", [queue])
+
+
+def lengths() -> dict[str, int]:
+    """Empty with another broker, which has its own exporter."""
+    if settings.BROKER_URL:
+        return {}
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT queue_name, queue_length FROM pgmq.metrics_all()")
+        return dict(cursor.fetchall())

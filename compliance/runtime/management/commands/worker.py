@@ -1,10 +1,13 @@
+import os
+import warnings
 from typing import Any
 
+from celery.exceptions import SecurityWarning
 from django.core.management.base import BaseCommand, CommandParser
 
 from compliance.celery import app
 from compliance.runtime.heartbeats import process_name
-from compliance.runtime.queueing import QUEUES, tables
+from compliance.runtime.queueing import BACKGROUND, QUEUES, tables
 
 
 class Command(BaseCommand):
@@ -15,6 +18,10 @@ class Command(BaseCommand):
         parser.add_argument("queues", nargs="+", choices=QUEUES)
 
     def handle(self, *args: Any, queues: list[str], **options: Any) -> None:
+        if queues == [BACKGROUND]:
+            os.nice(10)  # On a busy machine, imports and reports give way.
+        # Celery warns against root because of pickle, and tasks here are JSON.
+        warnings.simplefilter("ignore", SecurityWarning)
         tables.install_if_needed()
         alone = ["--without-mingle", "--without-gossip", "--without-heartbeat"]
         name = f"{queues[0]}@{process_name()}"

@@ -1,0 +1,16 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandParser
+
+from compliance.runtime import service, web
+
+
+class Command(BaseCommand):
+    help = "Starts the database, the web server, the workers and beat on real data, which is empty at first."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--host", default=web.LOOPBACK, help="the address to listen on (%(default)s)")
+        parser.add_argument("--port", type=int, default=web.DEFAULT_PORT, help="%(default)s; 0 for any")
+
+    def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
+        service.serve(host, port)
