@@ -15,5 +15,6 @@ def supply(tally: Tally, counter: Counter) -> None:
     _counters[tally] = counter
 
 
-def count(tally: Tally, account_id: int, since: datetime, until: datetime) -> int:
-    return _counters[tally](account_id, since, until)
+def count(tally: Tally, account_id: int, since: datetime, until: datetime) -> int | None:
+    """None, and never zero, when no app supplies it."""
+    return _counters[tally](account_id, since, until) if tally in _counters else None

@@ -4,21 +4,24 @@ from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Max, Q
 
 from accounts.models import Account, Default, Entitlement
 from rules.engine.account import Category, Terms
-from rules.engine.calendar import add_months
+from rules.engine.eligibility.dates import age_on, bar_ends_on
 from rules.engine.thresholds import Thresholds
 from rules.policy.queries import load_policy
 
+_PERSONAL = (Entitlement.Kind.MEANS_TEST, Entitlement.Kind.WEALTH)
 _COLUMNS = [
     "id",
     "trader_id",
     "tier_id",
     "trader__category",
+    "trader__birth_date",
     "omnibus",
     "proprietary",
     "market_maker",
@@ -43,7 +46,9 @@ def load_profiles(account_ids: Collection[int], day: date) -> dict[int, Profile]
     policy = load_policy(day)
     rows = list(Account.objects.filter(pk__any=account_ids).values_list(*_COLUMNS, named=True))
     entitled = _entitled_terms(account_ids, day)
-    defaults = _unsettled_defaults({row.trader_id for row in rows}, day)
+    trader_ids = {row.trader_id for row in rows}
+    defaults = _unsettled_defaults(trader_ids, day)
+    with_means, wealth = _personal_entitlements(trader_ids, day)
     profiles = {}
     for row in rows:
         category = Category(row.trader__category)
@@ -60,7 +65,13 @@ def load_profiles(account_ids: Collection[int], day: date) -> dict[int, Profile]
             liquidation_ratio=ratio and max(ratio, thresholds.liquidation_ratio),
             call_deadline=deadline and min(deadline, thresholds.call_deadline),
             liquidation_order=tuple(row.agreement__liquidation_order or ()),
-            barred=default_on is not None and day < add_months(default_on, 12 * thresholds.default_bar_years),
+            barred=default_on is not None and day < bar_ends_on(default_on, thresholds.default_bar_years),
+            long_options_only=thresholds.senior_means_test
+            and category is Category.NATURAL
+            and row.trader__birth_date is not None
+            and age_on(day, row.trader__birth_date) >= thresholds.senior_age
+            and row.trader_id not in with_means,
+            proven_wealth=wealth.get(row.trader_id),
             **entitled[row.id],
         )
         profiles[row.id] = Profile(
@@ -70,8 +81,8 @@ def load_profiles(account_ids: Collection[int], day: date) -> dict[int, Profile]
 
 
 def _entitled_terms(account_ids: Collection[int], day: date) -> dict[int, dict[str, Any]]:
-    in_force = Entitlement.objects.filter(
-        Q(ends_on=None) | Q(ends_on__gt=day), account_id__any=account_ids, starts_on__lte=day
+    in_force = (
+        Entitlement.objects.held_on(day).filter(account_id__any=account_ids).exclude(kind__in=_PERSONAL)
     )
     columns = ("account_id", "kind", "day_trade_limit", "indicator", "products", "review_due_on")
     terms: dict[int, dict[str, Any]] = defaultdict(lambda: {"checklist_signed": False})
@@ -92,6 +103,16 @@ def _entitled_terms(account_ids: Collection[int], day: date) -> dict[int, dict[s
         else:
             found["indicator"] = indicator
     return terms
+
+
+def _personal_entitlements(trader_ids: Collection[int], day: date) -> tuple[set[int], dict[int, Decimal]]:
+    """Who has passed the means test, and each one's latest proven wealth, on whichever account."""
+    held = Entitlement.objects.held_on(day).filter(kind__in=_PERSONAL, account__trader_id__any=trader_ids)
+    rows = list(held.order_by("pk").values_list("account__trader_id", "kind", "proven_wealth"))
+    with_means = {trader_id for trader_id, kind, _wealth in rows if kind == Entitlement.Kind.MEANS_TEST}
+    return with_means, {
+        trader_id: wealth for trader_id, kind, wealth in rows if kind == Entitlement.Kind.WEALTH
+    }
 
 
 def _unsettled_defaults(trader_ids: Collection[int], day: date) -> dict[int, date]:

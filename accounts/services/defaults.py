@@ -9,7 +9,8 @@ from django.db import transaction
 from accounts.decisions import DEFAULT
 from accounts.models import Default, Trader
 from accounts.services.validation import check_text
-from accounts.standing import lock_accounts, mark_changed
+from accounts.services.workflow import lock_trader
+from accounts.standing import mark_changed
 from rules.decisions.services import Draft, record_all, subject_of
 from rules.engine.calendar import local_date
 from rules.engine.errors import InvalidInput, Refusal
@@ -28,7 +29,7 @@ def record_default(
     if amount is not None and amount <= 0:
         raise InvalidInput("invalid_amount", N_("The amount must be above zero."), field="amount")
     check_text(Default, "note", note)
-    account_ids = lock_accounts_of(trader.pk)
+    account_ids = lock_trader(trader.pk)
     default = Default(trader=trader, reported_on=reported_on, amount=amount, note=note)
     default.save_by(actor, at)
     _record(default, "recorded", {"reported_on": reported_on, "amount": amount}, account_ids, actor, at)
@@ -38,8 +39,8 @@ def record_default(
 @transaction.atomic
 def settle_default(default: Default, settled_on: date, *, actor: Actor, at: datetime) -> Default:
     actor.require("accounts.change_default")
-    account_ids = lock_accounts_of(default.trader_id)
-    default.refresh_from_db(from_queryset=Default.objects.select_for_update(no_key=True))
+    account_ids = lock_trader(default.trader_id)
+    default.refresh_from_db()
     if default.settled_on is not None:
         raise Refusal("already_settled", N_("This default has been settled already."))
     if not default.reported_on <= settled_on <= local_date(at):
@@ -49,10 +50,6 @@ def settle_default(default: Default, settled_on: date, *, actor: Actor, at: date
     default.save_by(actor, at)
     _record(default, "settled", {"settled_on": settled_on, "amount": default.amount}, account_ids, actor, at)
     return default
-
-
-def lock_accounts_of(trader_id: int) -> list[int]:
-    return lock_accounts(list(Trader(pk=trader_id).accounts.values_list("pk", flat=True)))
 
 
 def _record(
