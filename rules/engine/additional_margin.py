@@ -1,8 +1,8 @@
 """Additional margin (加收保證金) on the lots above a trader's share of the position limit."""
 
-from collections.abc import Mapping
 from decimal import Decimal
 from math import floor
+from operator import attrgetter
 from typing import NamedTuple
 
 from rules.engine.account import ZERO, AccountQuestion, Category, Terms
@@ -13,6 +13,9 @@ from rules.engine.margin.lots import exchange_amount
 from rules.engine.marks import Instrument, board_for
 from rules.engine.products import Family, Product
 from rules.engine.thresholds import Thresholds
+
+_Held = tuple[str, Product, int]  # a contract, its product and its signed lots
+_by_size = attrgetter("lots_per_parent_lot", "code")
 
 
 class Concentration(NamedTuple):
@@ -32,10 +35,10 @@ class Concentration(NamedTuple):
 
 
 def indicator_for(product: Product, terms: Terms, thresholds: Thresholds) -> Decimal:
-    granted = (terms.indicator, *map(terms.product_indicators.get, (product.code, product.parent)))
-    own = [indicator for indicator in granted if indicator is not None]
-    if own:
-        return min(max(own), thresholds.widening_max_indicator)
+    if terms.indicator is not None or terms.product_indicators:
+        granted = (terms.indicator, *map(terms.product_indicators.get, (product.code, product.parent)))
+        if own := [indicator for indicator in granted if indicator is not None]:
+            return min(max(own), thresholds.widening_max_indicator)
     if terms.category is Category.PROFESSIONAL:
         return thresholds.professional_default_indicator
     if product.family in (Family.STOCK, Family.ETF):
@@ -49,33 +52,33 @@ def additional_margin_by_product(q: AccountQuestion) -> dict[str, Decimal]:
 
 
 def concentrations(q: AccountQuestion, *, at_settlement: bool = True) -> list[Concentration]:
-    families: dict[str, dict[str, int]] = {}
+    families: dict[str, list[_Held]] = {}
     for contract, lots in net_lots(q.account.positions).items():
-        families.setdefault(family_code(q.market.product(product_of(contract))), {})[contract] = lots
+        product = q.market.product(product_of(contract))
+        families.setdefault(family_code(product), []).append((contract, product, lots))
     return [_concentration(q, code, families[code], at_settlement) for code in sorted(families)]
 
 
-def _concentration(
-    q: AccountQuestion, code: str, held: Mapping[str, int], at_settlement: bool
-) -> Concentration:
-    market, terms = q.market, q.account.terms
-    products = {contract: market.product(product_of(contract)) for contract in held}
-    largest = min(products.values(), key=lambda product: (product.lots_per_parent_lot, product.code))
-    indicator = indicator_for(largest, terms, q.thresholds)
-    limit = limit_for(market, largest, terms)
+def _concentration(q: AccountQuestion, code: str, held: list[_Held], at_settlement: bool) -> Concentration:
+    largest = held[0][1] if len(held) == 1 else min((product for _, product, _ in held), key=_by_size)
+    indicator = indicator_for(largest, q.account.terms, q.thresholds)
+    limit = limit_for(q.market, largest, q.account.terms)
     weigh = (limit or Limit(code, 0)).weigh
-
-    sides = [[contract for contract in held if held[contract] < 0]]
-    if not largest.is_option:
-        sides.append([contract for contract in held if held[contract] > 0])
-    lots, side = max((sum((weigh(products[c], held[c]) for c in side), ZERO), sorted(side)) for side in sides)
+    long = short = ZERO
+    for _, product, signed in held:
+        if signed < 0:
+            short += weigh(product, signed)
+        elif not product.is_option:
+            long += weigh(product, signed)
+    lots = max(long, short)
     if limit is None:
         return Concentration(code, indicator, lots, amount=None if lots else ZERO)
     allowed = floor(limit.lots * indicator)
     if lots <= allowed:
-        return Concentration(code, indicator, lots, limit.lots, allowed, amount=ZERO)
-    board = board_for(market, q.at, at_settlement)
-    lot_margin = max(_lot_margin(board[contract], limit) for contract in side)
+        return Concentration(code, indicator, lots, limit.lots, allowed, None, ZERO)
+    board = board_for(q.market, q.at, at_settlement)
+    deciding = (contract for contract, _, signed in held if (short if signed < 0 else long) == lots)
+    lot_margin = max(_lot_margin(board[contract], limit) for contract in deciding)
     amount = (lots - allowed) * lot_margin * q.thresholds.additional_margin_rate
     return Concentration(code, indicator, lots, limit.lots, allowed, lot_margin, amount)
 

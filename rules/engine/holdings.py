@@ -67,7 +67,8 @@ def _value_future(instrument: Instrument, positions: Sequence[Position]) -> Hold
     for position in positions:
         held = position.lots
         lots += held
-        if position.day_trade:
+        # A leftover that is known to have outlived its day's settlement pays ordinary margin.
+        if position.day_trade and (position.new or position.opened_at is None):
             day_trade_lots += held
         moved = (mark - position.price) * held
         points += moved

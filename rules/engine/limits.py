@@ -13,10 +13,11 @@ from rules.engine.products import Product
 class Limit(NamedTuple):
     product: str  # whose lots `lots` counts
     lots: int
+    lots_per_parent_lot: int = 1  # above one when a mini's own limit stands in for its parent's
 
     def weigh(self, product: Product, lots: int) -> Decimal:
         """Lots of the product or of one of its minis, as the limit counts them."""
-        return Decimal(abs(lots)) / (1 if product.code == self.product else product.lots_per_parent_lot)
+        return Decimal(abs(lots) * self.lots_per_parent_lot) / product.lots_per_parent_lot
 
 
 def family_code(product: Product) -> str:
@@ -33,7 +34,7 @@ def limit_for(market: Market, product: Product, terms: Terms) -> Limit | None:
         if terms.dealer and known.dealer_limit is not None:
             lots = known.dealer_limit
         if lots is not None:
-            return Limit(code, lots)
+            return Limit(code, lots, product.lots_per_parent_lot if code == product.code else 1)
     return None
 
 

@@ -74,12 +74,13 @@ class Instrument:
 class Board:
     """The instruments of one market at one instant, each worked out once."""
 
-    __slots__ = ("_instruments", "at", "at_settlement", "market")
+    __slots__ = ("_instruments", "at", "at_settlement", "derived", "market")
 
     def __init__(self, market: Market, at: datetime, at_settlement: bool) -> None:
         self.market = market
         self.at = at
         self.at_settlement = at_settlement
+        self.derived: dict[Any, Market] = {}  # this market at the next open, or under a shock
         self._instruments: dict[str, Instrument] = {}
 
     def __getitem__(self, name: str) -> Instrument:
@@ -93,14 +94,17 @@ class Board:
         market = self.market
         product = product_for(market, contract)
         rate = market.rate(product.currency)
+        session = session_at(product, market.calendar, self.at)
+        # The close is about the day that has ended, however late in the night it runs.
+        day = session.day if self.at_settlement else trading_day(product, market.calendar, self.at)
         instrument = Instrument(
             contract=contract,
             product=product,
             terms=market.terms.get(product.code, _NO_TERMS),
             quote=quote,
             market=market,
-            session=session_at(product, market.calendar, self.at),
-            trading_day=trading_day(product, market.calendar, self.at),
+            session=session,
+            trading_day=day,
             at_settlement=self.at_settlement,
             rate=rate,
             point_value=product.multiplier * rate,
@@ -109,15 +113,18 @@ class Board:
         return instrument
 
 
-_latest_board: Board | None = None
+_recent_boards: dict[tuple[int, datetime, bool], Board] = {}  # each keeps its market, and so its id, alive
+_MOST_BOARDS = 32
 
 
 def board_for(market: Market, at: datetime, at_settlement: bool = False) -> Board:
-    """A run asks about many accounts in one market, so the latest board is kept."""
-    global _latest_board
-    board = _latest_board
-    if board is None or board.market is not market or board.at != at or board.at_settlement != at_settlement:
-        board = _latest_board = Board(market, at, at_settlement)
+    """A run asks about many accounts in one market, or under a few shocks, so recent boards are kept."""
+    key = (id(market), at, at_settlement)
+    board = _recent_boards.get(key)
+    if board is None:
+        if len(_recent_boards) >= _MOST_BOARDS:
+            _recent_boards.clear()
+        board = _recent_boards[key] = Board(market, at, at_settlement)
     return board
 
 

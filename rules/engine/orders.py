@@ -69,6 +69,8 @@ class WithdrawalQuestion:
 def check_order(q: OrderQuestion) -> Verdict:
     if q.order.lots == 0:
         raise InvalidInput("zero_lots", N_("An order needs at least one lot."), field="lots")
+    if q.order.price is not None and q.order.price < ZERO and parse_contract(q.order.contract).is_option:
+        raise InvalidInput("invalid_price", N_("An option's price cannot be below zero."), field="price")
     held = net_lots(q.account.positions)
     *working, opening = opening_parts(held, (*q.working, q.order))
     if opening.lots == 0:
@@ -178,7 +180,8 @@ def _day_trade_checks(
 def _limit_checks(
     q: OrderQuestion, instrument: Instrument, held: Mapping[str, int], orders: list[Order]
 ) -> Iterator[Check]:
-    limit = limit_for(q.market, instrument.product, q.account.terms)
+    """An unknown limit refuses nothing, since the exchange enforces it too, and is shown as unknown."""
+    limit, lots = limit_for(q.market, instrument.product, q.account.terms), None
     if limit is not None:
         related = [
             (order.contract, order.lots)
@@ -187,7 +190,8 @@ def _limit_checks(
         ]
         side = is_bullish(orders[-1].contract, orders[-1].lots)
         lots = lots_on_side(q.market, limit, [*held.items(), *related], side)
-        yield at_most("position_limit", N_("Lots on this side of the market"), lots, limit.lots, EXCHANGE)
+    title = N_("Lots on this side of the market")
+    yield at_most("position_limit", title, lots, None if limit is None else limit.lots, EXCHANGE)
 
 
 def _money_checks(

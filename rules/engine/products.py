@@ -48,6 +48,11 @@ class Product:
     confirmed: bool = True
 
     @property
+    def underlying(self) -> str:
+        """The future that stands for what this product moves with: TX for TX, MTX and TXO."""
+        return self.underlying_future or self.parent or self.code
+
+    @property
     def needs_checklist(self) -> bool:
         """It can be liquidated at night, so only a trader who signed the checklist may open it."""
         return self.night is not None and not self.exempt_at_night

@@ -110,7 +110,8 @@ class Statement:
         fraction = self.risk_fraction
         if fraction is None:
             return None
-        return (fraction[0].scaleb(INDICATOR_DECIMALS) // fraction[1]).scaleb(-INDICATOR_DECIMALS)
+        whole, left = divmod(fraction[0].scaleb(INDICATOR_DECIMALS), fraction[1])
+        return (whole - 1 if left < ZERO else whole).scaleb(-INDICATOR_DECIMALS)
 
     def is_below(self, ratio: Decimal) -> bool:
         """Whether the unrounded risk indicator is below `ratio`."""

@@ -31,6 +31,7 @@ from rules.engine.text import N_
 from rules.span.elements import day_in, invalid, number_at, text_at, unreadable
 
 _CLEARING_CODES = {"TXF": "TX", "MXF": "MTX", "EXF": "TE", "FXF": "TF"}
+_WEEKLY_CODE = re.compile(r"(TX|MX)([1245])")  # each week of TXO and MTX clears under a code of its own
 _PORTFOLIOS = ("futPf", "oopPf", "oofPf", "ooePf")
 _BIG5 = re.compile(rb"""encoding=["'](big5|cp950|ms950)""", re.IGNORECASE)
 _ONE = Decimal(1)
@@ -69,6 +70,7 @@ def _elements(file: IO[bytes]) -> Iterator[Element]:
 class _Reader:
     day: date | None = None
     is_settlement: bool = False
+    points_in_time: int = 0
     portfolios: dict[str, dict[str, RiskArray]] = field(default_factory=dict)  # by id; no group yet
     links: dict[str, tuple[str, Decimal]] = field(default_factory=dict)  # each one's group and delta scale
     groups: dict[str, GroupRules] = field(default_factory=dict)
@@ -82,6 +84,8 @@ class _Reader:
             self.day = day_in(element)
         elif tag == "isSetl":
             self.is_settlement = (element.text or "").strip() in ("1", "true")
+        elif tag == "pointInTime":
+            self.points_in_time += 1
         elif tag in _PORTFOLIOS:
             self._take_portfolio(element)
         elif tag == "ccDef":
@@ -93,6 +97,8 @@ class _Reader:
             element.clear()
 
     def finish(self) -> SpanReading:
+        if self.points_in_time > 1:
+            raise invalid(N_("The SPAN file holds more than one point in time."))
         arrays = {}
         for key, portfolio in self.portfolios.items():
             group, scale = self.links.get(key, ("", _ONE))
@@ -105,8 +111,7 @@ class _Reader:
         return SpanReading(parameters, self.is_settlement, self.problems)
 
     def _take_portfolio(self, portfolio: Element) -> None:
-        code = text_at(portfolio, "pfCode")
-        code = _CLEARING_CODES.get(code, code)
+        code, week = _product_and_week(text_at(portfolio, "pfCode"))
         product = products_on(self.day or date.max).get(code)
         size = number_at(portfolio, "cvf", product.multiplier if product else _ONE)
         if product is not None and size != product.multiplier:
@@ -114,7 +119,7 @@ class _Reader:
             self.problems.append(invalid(template, product=code, size=size, known=product.multiplier))
             return
         arrays: dict[str, RiskArray] = {}
-        for text, element, scale in _contracts(code, portfolio):
+        for text, element, scale in _contracts(code, week, portfolio):
             try:
                 name = parse_contract(text).name
             except InvalidInput as problem:
@@ -124,13 +129,18 @@ class _Reader:
                 template = N_("%(product)s is left out: %(contract)s is in the file twice.")
                 self.problems.append(invalid(template, product=code, contract=name))
                 return
-            if (array := element.find("ra")) is not None:
-                arrays[name] = _array(name, array, scale)
+            if by_rate_class := element.findall("ra"):
+                arrays[name] = _array(name, min(by_rate_class, key=lambda ra: number_at(ra, "r")), scale)
         self.portfolios[text_at(portfolio, "pfId")] = arrays
 
     def _take_group(self, group: Element) -> None:
         code, spreads = text_at(group, "cc"), _by_priority(group)
-        if number_at(group, "riskExponent", Decimal(0)) or not all(_is_plain(s, "F") for s in spreads):
+        delivery_charges = (*group.findall("spotRate/sprd"), *group.findall("spotRate/outr"))
+        if (
+            number_at(group, "riskExponent", Decimal(0))
+            or any(number_at(charge, ".") for charge in delivery_charges)
+            or not all(_is_plain(spread, "F") for spread in spreads)
+        ):
             template = N_("The group %(group)s is left out: it uses a method that is not supported.")
             self.problems.append(invalid(template, group=code))
             return
@@ -167,11 +177,17 @@ class _Reader:
         self.credits.append(Credit(codes[0], codes[1], rate, _ratio(legs[0]), _ratio(legs[1])))
 
 
-def _contracts(code: str, portfolio: Element) -> Iterator[tuple[str, Element, Decimal]]:
+def _product_and_week(code: str) -> tuple[str, str]:
+    if weekly := _WEEKLY_CODE.fullmatch(code):
+        return "TXO" if weekly[1] == "TX" else "MTX", f"W{weekly[2]}"
+    return _CLEARING_CODES.get(code, code), ""
+
+
+def _contracts(code: str, week: str, portfolio: Element) -> Iterator[tuple[str, Element, Decimal]]:
     for future in portfolio.findall("fut"):
-        yield f"{code} {_month(future, 'pe')}", future, number_at(future, "sc", _ONE)
+        yield f"{code} {_month(future, week)}", future, number_at(future, "sc", _ONE)
     for series in portfolio.findall("series"):
-        month, scale = _month(series, "pe"), number_at(series, "sc", _ONE)
+        month, scale = _month(series, week), number_at(series, "sc", _ONE)
         for option in series.findall("opt"):
             name = f"{code} {month} {number_at(option, 'k').normalize():f} {text_at(option, 'o')}"
             yield name, option, number_at(option, "sc", scale)
@@ -216,6 +232,6 @@ def _ratio(leg: Element) -> Decimal:
     return ratio
 
 
-def _month(parent: Element, path: str) -> str:
-    period = text_at(parent, path)
-    return period[:6] if period.isdigit() else period
+def _month(parent: Element, week: str) -> str:
+    period = text_at(parent, "pe")
+    return period[:6] + week if period.isdigit() else period

@@ -33,9 +33,9 @@ class Fields:
         self.path = path
         if not isinstance(raw, dict):
             raise _invalid(path or "case", raw, N_("%(path)s must be an object, not %(value)s."))
+        self.raw: dict[str, Any] = {key: value for key, value in raw.items() if key not in _IGNORED}
         if (repeated := getattr(raw, "repeated", None)) is not None:
             raise self.error(repeated, N_("%(path)s is given twice."), code="repeated_field")
-        self.raw: dict[str, Any] = {key: value for key, value in raw.items() if key not in _IGNORED}
 
     def __contains__(self, name: str) -> bool:
         return self.raw.get(name) is not None

@@ -8,6 +8,7 @@ from rules.cases.reading.fields import Fields
 from rules.cases.reading.span import read_span
 from rules.catalogue import builtin_calendar, products_on
 from rules.engine.calendar import Calendar
+from rules.engine.contracts import parse_contract
 from rules.engine.market import CURRENCIES, HOME_CURRENCY, Market, Quote
 from rules.engine.products import Family, Product, ProductTerms
 from rules.engine.text import N_
@@ -23,12 +24,14 @@ def read_market(market: Fields, day: date) -> Market:
     listed = market.child("products", optional=True)
     for key in listed:
         code, entry = key.strip().upper(), listed.child(key).only(*_PRODUCT_FIELDS)
+        if code in terms:
+            raise listed.error(key, N_("%(path)s is given twice."), code="repeated_field")
         if (product := _read_product(entry, code, products)) is not None:
             products[code] = product
         terms[code] = _read_product_terms(entry, product)
 
     prices, settled = market.child("prices", optional=True), market.flag("settled", True)
-    quotes = {name: _read_quote(prices.child(key), settled) for name, key in prices.contracts().items()}
+    quotes = {name: _read_quote(prices.child(key), name, settled) for name, key in prices.contracts().items()}
     span = read_span(market.child("span")) if "span" in market else None
     return Market(_read_calendar(market), products, terms, quotes, _read_rates(market), span)
 
@@ -64,13 +67,14 @@ def _read_product_terms(entry: Fields, product: Product | None) -> ProductTerms:
     )
 
 
-def _read_quote(entry: Fields, settled: bool) -> Quote:
+def _read_quote(entry: Fields, contract: str, settled: bool) -> Quote:
     entry.only("last", "settlement", "settled", "close")
+    least = 0 if parse_contract(contract).is_option else None  # only a future's price may be negative
     return Quote(
-        entry.number("last", None),
-        entry.number("settlement", None),
+        entry.number("last", None, least=least),
+        entry.number("settlement", None, least=least),
         entry.flag("settled", settled),
-        entry.number("close", None),
+        entry.number("close", None, least=least),
     )
 
 

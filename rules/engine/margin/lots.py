@@ -96,12 +96,13 @@ def out_of_the_money_points(instrument: Instrument) -> Decimal:
 
 
 def is_day_tradable(instrument: Instrument) -> bool:
-    month = instrument.contract.month
-    return (
-        instrument.product.day_tradable
-        and month.isdigit()
-        and month <= _nearest_months(instrument, _DAY_TRADE_MONTHS)[-1]
-    )
+    if not instrument.product.day_tradable:
+        return False
+    tradable: bool | None = instrument.margins.get("day_tradable")
+    if tradable is None:
+        tradable = instrument.contract.month in _nearest_months(instrument, _DAY_TRADE_MONTHS)
+        instrument.margins["day_tradable"] = tradable
+    return tradable
 
 
 def day_trade_margin(ordinary: Decimal, thresholds: Thresholds) -> Decimal:

@@ -31,8 +31,7 @@ _CENT = Decimal("0.01")
 
 
 def group_of(instrument: Instrument) -> str:
-    product = instrument.product
-    return product.underlying_future or product.parent or product.code
+    return instrument.product.underlying
 
 
 def estimated_array(instrument: Instrument) -> RiskArray:
@@ -56,8 +55,10 @@ def _generate(instrument: Instrument) -> RiskArray:
     size = multiplier / _group_multiplier(instrument)
     if not instrument.product.is_option:
         shares = (-scenario.price * scenario.weight for scenario in SCENARIOS)
-        amounts = (points * multiplier * share.numerator / share.denominator for share in shares)
-        return RiskArray(group_of(instrument), tuple(amount.quantize(_CENT) for amount in amounts), size)
+        # Rounded on the group's own lot, so that minis offset it exactly.
+        whole = points * _group_multiplier(instrument)
+        amounts = ((whole * share.numerator / share.denominator).quantize(_CENT) for share in shares)
+        return RiskArray(group_of(instrument), tuple(amount * size for amount in amounts), size)
 
     model, scan = model_of(instrument, instrument.prices()[1]), float(points)
     losses = (
