@@ -11,6 +11,7 @@ class Message(Kept):
         DELIVERED = "delivered", _("Delivered")
         FAILED = "failed", _("Could not be delivered")
         WITHDRAWN = "withdrawn", _("Withdrawn unsent")
+        ABANDONED = "abandoned", _("No longer tried; it may have arrived")
 
     topic = models.CharField(max_length=40)
     key = models.CharField(_("idempotency key"), max_length=200)

@@ -104,7 +104,12 @@ def _review_alert(courier: Courier, batch: Sequence[Message], at: datetime) -> N
         text = N_("%(channel)s keeps failing, and is still being tried: %(error)s")
         channel, error = str(courier.title or courier.topic), gettext(failing[0].error)
         raise_alert(key, text, at=at, channel=channel, error=error)
-    elif key in open_keys(key):
-        waiting = Message.objects.filter(topic=courier.topic, state=State.PENDING)
+    else:
+        clear_alert_if_mended(courier.topic, at)
+
+
+def clear_alert_if_mended(topic: str, at: datetime) -> None:
+    if (key := f"outbox:{topic}") in open_keys(key):
+        waiting = Message.objects.filter(topic=topic, state=State.PENDING)
         if not waiting.filter(tries__gte=ALERT_AFTER_TRIES).exists():
             clear_alerts([key], at)

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from compliance.outbox.contract import couriers
 from compliance.outbox.models import Message
+from compliance.outbox.results import clear_alert_if_mended
 from compliance.outbox.tasks import LANES
 from rules.foundation.actors import Actor
 from rules.foundation.bulk import insert_all
@@ -70,6 +71,19 @@ def withdraw(keys: Collection[str], at: datetime | None = None) -> set[str]:
             state=Message.State.WITHDRAWN, finished_at=at or timezone.now()
         )
     return dropped
+
+
+@transaction.atomic
+def abandon(keys: Collection[str], at: datetime) -> None:
+    """Try them no more. One that is being sent at this moment may still leave, and is not retried."""
+    withdraw(keys, at)
+    unfinished = Message.objects.filter(
+        key__any=keys, state__in=[Message.State.PENDING, Message.State.SENDING]
+    )
+    topics = set(unfinished.values_list("topic", flat=True))
+    unfinished.update(state=Message.State.ABANDONED, claim=None, finished_at=at)
+    for topic in topics:
+        clear_alert_if_mended(topic, at)
 
 
 @transaction.atomic

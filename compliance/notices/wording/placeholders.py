@@ -28,6 +28,11 @@ def _money(stored: Any) -> str:
     return amount(Decimal(stored))
 
 
+def _equity(stored: Any) -> str:
+    """A missing price must not keep a trader from hearing what was closed."""
+    return "（待結算）" if stored is None else _money(stored)
+
+
 def _when(stored: str) -> str:
     """A date, a time of day or a moment, from its ISO form."""
     if "T" in stored:
@@ -73,7 +78,7 @@ PLACEHOLDERS = {
     "amount": Placeholder(_("The amount, in TWD"), "186000", _money),
     "deadline": Placeholder(_("The deadline"), "2025-04-08T12:00:00+08:00", _last_moment),
     "due": Placeholder(_("The deadline"), "2025-04-10", _last_moment),
-    "equity": Placeholder(_("Equity, in TWD"), "136000", _money),
+    "equity": Placeholder(_("Equity, in TWD"), "136000", _equity),
     "initial_margin": Placeholder(_("Initial margin, in TWD"), "322000", _money),
     "maintenance_margin": Placeholder(_("Maintenance margin, in TWD"), "247000", _money),
     "reason": Placeholder(_("Why the positions were closed"), "risk_indicator", _REASONS.__getitem__),
@@ -101,7 +106,9 @@ def names_for(kind: str) -> tuple[str, ...]:
 def written_facts(kind: str, facts: Mapping[str, Any]) -> dict[str, str]:
     """`facts` are as a JSON column holds them."""
     needed = HANDLING[kind].facts
-    if missing := [name for name in needed if facts.get(name) is None]:
+    if missing := [
+        name for name in needed if name not in facts or (facts[name] is None and name != "equity")
+    ]:
         raise ValueError(f"A {kind} notice needs {', '.join(missing)}.")
     values = {name: PLACEHOLDERS[name].write(facts[name]) for name in needed}
     if "fills" in values:

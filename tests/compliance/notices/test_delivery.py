@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from compliance.notices import mail
 from compliance.notices.couriers import MOST_TRIES
-from compliance.notices.models import Attempt, Notice
+from compliance.notices.models import Attempt, Notice, NoticeTemplate
 from compliance.notices.services import NoticeDraft, NoticeKind, issue_notices, resend
 from compliance.notices.signals import notices_sent
 from compliance.notices.tasks import escalate_stuck_notices
@@ -71,8 +71,6 @@ def test_only_the_agreed_channel_is_used(mail_server, sms_gateway):
 
 
 def test_a_line_break_in_a_name_or_an_address_adds_no_header(mail_server):
-    from compliance.notices.models import NoticeTemplate
-
     NoticeTemplate.objects.filter(kind="high_risk").update(subject="通知 {name}")
     high_risk("email", name="王\r\nBcc: x@example.invalid {firm}", email="a@example.invalid")
     bad = high_risk("email", email="b@example.invalid\r\nBcc: x@example.invalid")

@@ -1,0 +1,3 @@
+from compliance.notices.admin import notices, templates
+
+__all__ = ["notices", "templates"]
