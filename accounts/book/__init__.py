@@ -1,0 +1,1 @@
+"""The book: cash, fills, lots and working orders."""

@@ -1,0 +1,19 @@
+from functools import partial
+
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class BookConfig(AppConfig):
+    name = "accounts.book"
+    verbose_name = _("The book")
+
+    def ready(self) -> None:
+        from accounts import history
+        from accounts.book.queries import count_trades
+        from accounts.book.services.expiry import on_final_prices
+        from rules.market.signals import final_prices_recorded
+
+        history.supply("futures_trades", partial(count_trades, options=False))
+        history.supply("option_trades", partial(count_trades, options=True))
+        final_prices_recorded.connect(on_final_prices)

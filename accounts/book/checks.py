@@ -1,0 +1,90 @@
+"""What the book refuses to write down."""
+
+from collections.abc import Collection, Mapping
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from accounts.book.models.columns import LONGEST_REFERENCE
+from accounts.standing import lock_accounts
+from rules.engine.calendar import Calendar
+from rules.engine.contracts import parse_contract
+from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.market import CURRENCIES, Market
+from rules.engine.marks import product_for
+from rules.engine.products import Product
+from rules.engine.text import N_
+
+MOST_LOTS = 10**9
+_LARGEST_PRICE = Decimal(10**9)
+_LARGEST_AMOUNT = Decimal(10**15)
+_CLOCK_SKEW = timedelta(minutes=5)
+_EARLIEST_YEAR = 1998  # the exchange opened
+
+
+def lock_known(account_ids: Collection[int]) -> None:
+    if unknown := set(account_ids) - set(lock_accounts(account_ids)):
+        raise InvalidInput(
+            "unknown_account", N_("There is no account %(id)s."), field="account", id=min(unknown)
+        )
+
+
+def check_money(value: Any, field: str = "amount") -> Decimal:
+    if not _is_exact(value, _LARGEST_AMOUNT, 2):
+        template = N_("%(value)s is not an amount of money: it is too large, or has more than two decimals.")
+        raise InvalidInput("invalid_amount", template, field=field, value=str(value))
+    return Decimal(value)
+
+
+def check_positive(value: Any, field: str = "amount") -> Decimal:
+    amount = check_money(value, field)
+    if amount <= 0:
+        raise InvalidInput("invalid_amount", N_("The amount must be above zero."), field=field)
+    return amount
+
+
+def check_currency(currency: str, field: str = "currency") -> None:
+    if currency not in CURRENCIES:
+        template = N_("“%(currency)s” is not one of TWD, USD, CNY and JPY.")
+        raise InvalidInput("unknown_currency", template, field=field, currency=currency)
+
+
+def check_lots(lots: Any, field: str = "lots") -> None:
+    if type(lots) is not int or not 0 < abs(lots) <= MOST_LOTS:
+        template = N_("%(lots)s is not a number of lots: give a whole number from 1 to 1,000,000,000.")
+        raise InvalidInput("invalid_lots", template, field=field, lots=str(lots))
+
+
+def check_price(price: Any, may_be_negative: bool) -> Decimal:
+    if not _is_exact(price, _LARGEST_PRICE, 6) or (price < 0 and not may_be_negative):
+        raise InvalidInput(
+            "invalid_price", N_("%(price)s cannot be its price."), field="price", price=str(price)
+        )
+    return Decimal(price)
+
+
+def check_reference(reference: str, field: str = "reference", required: bool = False) -> None:
+    if len(reference) > LONGEST_REFERENCE or not reference.isprintable() or (required and not reference):
+        template = N_("A reference is 1 to 100 printable characters.")
+        raise InvalidInput("invalid_reference", template, field=field)
+
+
+def check_happened(moment: datetime, at: datetime, field: str) -> None:
+    if moment.tzinfo is None or moment.year < _EARLIEST_YEAR or moment > at + _CLOCK_SKEW:
+        template = N_("%(time)s is in the future, before 1998, or has no time zone.")
+        raise InvalidInput("invalid_time", template, field=field, time=moment.isoformat(timespec="seconds"))
+
+
+def product_of_contract(contract: str, products: Mapping[str, Product]) -> Product:
+    return product_for(Market(Calendar(), products, {}, {}), parse_contract(contract))
+
+
+def reference_reused(reference: str) -> Refusal:
+    template = N_("The reference “%(reference)s” is in the book already, with other figures.")
+    return Refusal("reference_reused", template, field="reference", reference=reference)
+
+
+def _is_exact(value: Any, largest: Decimal, places: int) -> bool:
+    if type(value) is not int and not (isinstance(value, Decimal) and value.is_finite()):
+        return False
+    return bool(-largest < value < largest and value == round(value, places))

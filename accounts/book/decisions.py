@@ -1,0 +1,116 @@
+"""The book's kinds of decision."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from rules.decisions.kinds import Kind
+from rules.engine.account import AccountQuestion
+from rules.engine.citations import glossary
+from rules.engine.errors import MissingData
+from rules.engine.orders import OrderQuestion, WithdrawalQuestion, check_order, check_withdrawal
+from rules.engine.statement import compute_statement
+from rules.engine.text import N_
+from rules.engine.verdicts import Check, Relation, Verdict, at_least
+
+_CHECKED = {"accepted": (_("Accepted"), "good"), "rejected": (_("Rejected"), "bad")}
+
+
+def _answer(rule: Callable[[Any], Verdict], question: Any, **asked: Any) -> Verdict:
+    """What cannot be valued is rejected, and that is a decision like any other."""
+    try:
+        verdict = rule(question)
+    except MissingData as missing:
+        title = N_("Every price, margin and rate that is needed is known")
+        lacking = " ".join(map(str, missing.params.values()))
+        check = Check(missing.code, title, False, lacking, Relation.IS, None, glossary(18))
+        verdict = Verdict("rejected", {"refusal_code": missing.code}, (check,))
+    return replace(verdict, figures={**asked, **verdict.figures})
+
+
+def judge_order(q: OrderQuestion) -> Verdict:
+    return _answer(check_order, q, contract=q.order.contract, lots=q.order.lots)
+
+
+def judge_withdrawal(q: WithdrawalQuestion) -> Verdict:
+    return _answer(check_withdrawal, q, currency=q.currency, amount=q.amount)
+
+
+def judge_release(q: AccountQuestion) -> Verdict:
+    """`q` is the account as it would be without the securities."""
+    return _answer(_stays_covered, q)
+
+
+def _stays_covered(q: AccountQuestion) -> Verdict:
+    available = compute_statement(q).available_margin
+    title = N_("Available margin afterwards")
+    check = at_least("insufficient_margin", title, available, Decimal(0), glossary(18))
+    figures = {"available_margin": available, "refusal_code": None if check.passed else check.rule}
+    return Verdict("accepted" if check.passed else "rejected", figures, (check,))
+
+
+ORDER = Kind(
+    "order",
+    _("Pre-trade check"),
+    _CHECKED,
+    OrderQuestion,
+    judge_order,
+    headline=("contract", "lots", "required_margin", "refusal_code"),
+)
+WITHDRAWAL = Kind(
+    "withdrawal",
+    _("Withdrawal check"),
+    _CHECKED,
+    WithdrawalQuestion,
+    judge_withdrawal,
+    headline=("currency", "amount", "refusal_code"),
+)
+GOLD_CHECK = Kind(
+    "gold_prepayment",
+    _("Gold prepayment check"),
+    _CHECKED,
+    WithdrawalQuestion,
+    judge_withdrawal,
+    headline=("amount", "refusal_code"),
+)
+RELEASE = Kind(
+    "securities_release",
+    _("Release of securities"),
+    _CHECKED,
+    AccountQuestion,
+    judge_release,
+    headline=("available_margin", "refusal_code"),
+)
+CANCELLATION = Kind(
+    "order_cancellation",
+    _("Cancellation of orders"),
+    {"cancelled": (_("Orders cancelled"), "neutral")},
+    headline=("order_reference", "reason"),
+)
+CORRECTION = Kind(
+    "book_correction",
+    _("Correction of the book"),
+    {"reversed": (_("Reversed"), "warn"), "fee_adjusted": (_("Fee adjustment"), "neutral")},
+    headline=("contract", "lots", "currency", "amount", "reason"),
+)
+ARRANGEMENT = Kind(
+    "book_arrangement",
+    _("Margin arrangement"),
+    {
+        "combined": (_("Combination designated"), "neutral"),
+        "dissolved": (_("Combination dissolved"), "neutral"),
+        "pledged": (_("Securities pledged"), "neutral"),
+        "released": (_("Securities released"), "neutral"),
+        "converted": (_("Currency conversion"), "neutral"),
+        "gold_delivered": (_("Gold paid for"), "neutral"),
+        "gold_cancelled": (_("Gold delivery cancelled"), "neutral"),
+        "surcharged": (_("Surcharge set"), "warn"),
+        "surcharge_ended": (_("Surcharge ended"), "neutral"),
+        "spreads_off": (_("Automatic spreads off"), "warn"),
+        "spreads_on": (_("Automatic spreads on"), "neutral"),
+    },
+    headline=("product", "surcharge", "first", "second", "lots", "security", "quantity", "amount", "reason"),
+)

@@ -1,0 +1,29 @@
+from accounts.book.models.fees import FeeRate
+from accounts.book.models.ledger import Balance, LedgerEntry, RolledDay
+from accounts.book.models.movements import Fill, Lot, Movement
+from accounts.book.models.orders import WorkingOrder
+from accounts.book.models.spells import (
+    AdditionalMargin,
+    Combination,
+    GoldPrepayment,
+    Pledge,
+    Surcharge,
+    UnpairedProduct,
+)
+
+__all__ = [
+    "AdditionalMargin",
+    "Balance",
+    "Combination",
+    "FeeRate",
+    "Fill",
+    "GoldPrepayment",
+    "LedgerEntry",
+    "Lot",
+    "Movement",
+    "Pledge",
+    "RolledDay",
+    "Surcharge",
+    "UnpairedProduct",
+    "WorkingOrder",
+]

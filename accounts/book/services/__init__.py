@@ -1,0 +1,74 @@
+from accounts.book.services.cash import (
+    CashEntry,
+    adjust_fee,
+    deposit,
+    record_cash,
+    reverse_entry,
+    roll_balances,
+    withdraw,
+)
+from accounts.book.services.collateral import pledge_securities, release_securities, value_securities
+from accounts.book.services.combinations import designate_combination, dissolve_combination
+from accounts.book.services.conversion import convert_currency
+from accounts.book.services.expiry import alert_unsettled_expiries, settle_expiries
+from accounts.book.services.fills import (
+    FillEntry,
+    keep_day_trades,
+    record_fills,
+    record_opening,
+    reverse_fill,
+)
+from accounts.book.services.gold import end_gold_prepayment, hold_gold_prepayment
+from accounts.book.services.margins import (
+    end_surcharge,
+    hold_additional_margin,
+    set_surcharge,
+    switch_spreads,
+)
+from accounts.book.services.orders import (
+    cancel_order,
+    cancel_working_orders,
+    check_order,
+    hold_order,
+    lapse_orders,
+    lock_trader,
+    place_order,
+)
+from accounts.book.services.results import Checked
+
+__all__ = [
+    "CashEntry",
+    "Checked",
+    "FillEntry",
+    "adjust_fee",
+    "alert_unsettled_expiries",
+    "cancel_order",
+    "cancel_working_orders",
+    "check_order",
+    "convert_currency",
+    "deposit",
+    "designate_combination",
+    "dissolve_combination",
+    "end_gold_prepayment",
+    "end_surcharge",
+    "hold_additional_margin",
+    "hold_gold_prepayment",
+    "hold_order",
+    "keep_day_trades",
+    "lapse_orders",
+    "lock_trader",
+    "place_order",
+    "pledge_securities",
+    "record_cash",
+    "record_fills",
+    "record_opening",
+    "release_securities",
+    "reverse_entry",
+    "reverse_fill",
+    "roll_balances",
+    "set_surcharge",
+    "settle_expiries",
+    "switch_spreads",
+    "value_securities",
+    "withdraw",
+]

@@ -1,0 +1,227 @@
+"""Money in and out, its corrections, and the daily roll."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from accounts.book import checks, decisions
+from accounts.book.models import LedgerEntry, RolledDay
+from accounts.book.posting import ITEMS, Posting, post
+from accounts.book.questions import load_questions
+from accounts.book.services.results import Checked
+from accounts.book.signals import cash_moved
+from accounts.models import Account
+from accounts.standing import mark_changed
+from rules.decisions.models import Decision
+from rules.decisions.services import Draft, record_act, record_all, subject_of
+from rules.engine.account import ZERO, Terms
+from rules.engine.calendar import local_date
+from rules.engine.currencies import payable_in
+from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.market import CURRENCIES, HOME_CURRENCY
+from rules.engine.orders import WithdrawalQuestion
+from rules.engine.text import N_
+from rules.foundation.actors import Actor
+
+Kind = LedgerEntry.Kind
+
+
+@dataclass(frozen=True, slots=True)
+class CashEntry:
+    account_id: int
+    amount: Decimal  # negative goes out
+    currency: str = HOME_CURRENCY
+    reference: str = ""  # a repeated one counts once
+    moved_at: datetime | None = None  # None: now
+    note: str = ""
+
+
+def accepted_currencies(account: Account) -> list[str]:
+    terms = Terms(offshore=account.offshore)
+    return [code for code in CURRENCIES if any(code in payable_in(due, terms) for due in CURRENCIES)]
+
+
+@transaction.atomic
+def deposit(
+    account: Account,
+    amount: Decimal,
+    currency: str = HOME_CURRENCY,
+    reference: str = "",
+    *,
+    moved_at: datetime | None = None,
+    note: str = "",
+    actor: Actor,
+    at: datetime,
+) -> LedgerEntry:
+    """A repeated reference gives the entry that is there."""
+    actor.require("book.move_cash")
+    entry = CashEntry(account.pk, checks.check_positive(amount), currency, reference, moved_at, note)
+    posting = posting_of(entry, at)
+    if currency not in (accepted := accepted_currencies(account)):
+        template = N_("An offshore foreigner pays in %(accepted)s.")
+        raise Refusal("currency_not_accepted", template, field="currency", accepted=", ".join(accepted))
+    checks.lock_known([account.pk])
+    return earlier_entry(posting) or write_cash([posting], actor, at)[0]
+
+
+@transaction.atomic
+def withdraw(
+    account: Account,
+    amount: Decimal,
+    currency: str = HOME_CURRENCY,
+    reference: str = "",
+    *,
+    note: str = "",
+    actor: Actor,
+    at: datetime,
+) -> Checked:
+    """Within available margin, and what that currency has. A repeated reference gives the first answer."""
+    actor.require("book.move_cash")
+    amount = checks.check_positive(amount)
+    posting = posting_of(CashEntry(account.pk, -amount, currency, reference, None, note), at)
+    checks.lock_known([account.pk])
+    if earlier := earlier_entry(posting):
+        if (decision := decision_on(earlier)) is None:
+            raise checks.reference_reused(reference)
+        return Checked(decision, earlier)
+    q = load_questions([account.pk], at)[account.pk]
+    question = WithdrawalQuestion(at, q.account, q.market, q.thresholds, currency, amount)
+    verdict = decisions.judge_withdrawal(question)
+    entry = write_cash([posting], actor, at)[0] if verdict.outcome == "accepted" else None
+    draft = Draft(decisions.WITHDRAWAL, verdict, question, account.pk, subject_of(entry) if entry else "")
+    return Checked(record_all([draft], actor=actor, at=at)[0], entry)
+
+
+@transaction.atomic
+def record_cash(entries: Sequence[CashEntry], *, actor: Actor, at: datetime) -> list[LedgerEntry]:
+    """Money that has moved already, so nothing is checked against margin. Gives the new entries."""
+    actor.require("book.move_cash")
+    postings = [posting_of(entry, at) for entry in entries]
+    checks.lock_known({entry.account_id for entry in entries})
+    return write_cash(unseen(postings), actor, at)
+
+
+@transaction.atomic
+def adjust_fee(
+    account: Account, amount: Decimal, currency: str, reason: str, *, actor: Actor, at: datetime
+) -> LedgerEntry:
+    """手續費調整: a refund is positive and a further charge negative. The glossary counts it in item 2."""
+    actor.require("book.correct_book")
+    posting = posting_of(CashEntry(account.pk, amount, currency, note=reason), at, Kind.FEE_ADJUSTMENT)
+    checks.lock_known([account.pk])
+    (entry,) = write_cash([posting], actor, at)
+    _record_correction("fee_adjusted", entry, entry, reason, actor, at)
+    return entry
+
+
+@transaction.atomic
+def reverse_entry(entry: LedgerEntry, reason: str, *, actor: Actor, at: datetime) -> LedgerEntry:
+    """A conversion's two entries are reversed together."""
+    actor.require("book.correct_book")
+    checks.lock_known([entry.account_id])
+    if entry.movement_id is not None or entry.reverses_id is not None:
+        template = N_("Only cash is reversed here. For a trade, reverse its fill; a reversal stands.")
+        raise Refusal("not_reversible", template)
+    if entry.reversals.exists():
+        raise Refusal("already_reversed", N_("It has been reversed already."))
+    wrong = [entry]
+    if entry.kind == Kind.CONVERSION:
+        both = LedgerEntry.objects.filter(account_id=entry.account_id, kind=entry.kind, movement=None)
+        wrong += both.filter(reference=entry.reference).exclude(pk=entry.pk)
+    reversal = write_cash([_reversal_of(each, reason, at) for each in wrong], actor, at)[0]
+    _record_correction("reversed", entry, reversal, reason, actor, at)
+    return reversal
+
+
+def roll_balances(day: date, *, actor: Actor, at: datetime) -> None:
+    """Close the ledger up to `day`, so that its statements never change. A second run does nothing."""
+    actor.require_system()
+    if day > local_date(at):
+        raise InvalidInput("future_day", N_("A day cannot be rolled before it has come."), field="day")
+    RolledDay.objects.bulk_create([RolledDay(day=day, at=at)], ignore_conflicts=True)
+
+
+def posting_of(entry: CashEntry, at: datetime, kind: str = "") -> Posting:
+    amount = checks.check_money(entry.amount)
+    checks.check_currency(entry.currency)
+    checks.check_reference(entry.reference)
+    checks.check_happened(entry.moved_at or at, at, "moved_at")
+    if not amount and kind != Kind.OPENING:
+        raise InvalidInput("invalid_amount", N_("The amount cannot be zero."), field="amount")
+    kind = kind or (Kind.DEPOSIT if amount > 0 else Kind.WITHDRAWAL)
+    posting = Posting(entry.account_id, str(kind), entry.currency, min(entry.moved_at or at, at))
+    posting.reference, posting.note = entry.reference, entry.note
+    if kind == Kind.OPENING:
+        posting.brought_forward = amount
+    else:
+        posting.deposit, posting.withdrawal = max(amount, ZERO), max(-amount, ZERO)
+    return posting
+
+
+def unseen(postings: Sequence[Posting]) -> list[Posting]:
+    """Without those whose reference is in the book, or earlier in the batch."""
+    seen = {key: entry.amount for key, entry in _by_reference(postings).items()}
+    new = []
+    for posting in postings:
+        key = _key(posting)
+        if not posting.reference or key not in seen:
+            seen[key] = posting.amount
+            new.append(posting)
+        elif seen[key] != posting.amount:
+            raise checks.reference_reused(posting.reference)
+    return new
+
+
+def earlier_entry(posting: Posting) -> LedgerEntry | None:
+    earlier = _by_reference([posting]).get(_key(posting))
+    if earlier is not None and earlier.amount != posting.amount:
+        raise checks.reference_reused(posting.reference)
+    return earlier
+
+
+def write_cash(postings: Sequence[Posting], actor: Actor, at: datetime) -> list[LedgerEntry]:
+    if not postings:
+        return []
+    ids = post(postings, actor, at)
+    account_ids = sorted({posting.account_id for posting in postings})
+    mark_changed(account_ids, at)
+    cash_moved.send(LedgerEntry, account_ids=account_ids, at=at)
+    return list(LedgerEntry.objects.filter(pk__any=ids).order_by("pk"))
+
+
+def decision_on(entry: LedgerEntry) -> Decision | None:
+    about = Decision.objects.filter(subject=subject_of(entry), kind=decisions.WITHDRAWAL.name)
+    return about.first()
+
+
+def _key(entry: Posting | LedgerEntry) -> tuple[int, str, str, str]:
+    return entry.account_id, entry.reference, entry.kind, entry.currency
+
+
+def _by_reference(postings: Sequence[Posting]) -> dict[tuple[int, str, str, str], LedgerEntry]:
+    if not (named := [posting for posting in postings if posting.reference]):
+        return {}
+    query = """SELECT book_ledgerentry.*
+               FROM unnest(%s::bigint[], %s::text[]) AS wanted (account_id, reference)
+               JOIN book_ledgerentry USING (account_id, reference)
+               WHERE movement_id IS NULL AND reverses_id IS NULL AND book_ledgerentry.reference <> ''"""
+    wanted = [[posting.account_id for posting in named], [posting.reference for posting in named]]
+    return {_key(entry): entry for entry in LedgerEntry.objects.raw(query, wanted)}
+
+
+def _reversal_of(entry: LedgerEntry, reason: str, at: datetime) -> Posting:
+    items = {item: -getattr(entry, item) for item in ITEMS}
+    posting = Posting(entry.account_id, Kind.REVERSAL.value, entry.currency, at, **items)
+    posting.reference, posting.reverses_id, posting.note = entry.reference, entry.pk, reason
+    return posting
+
+
+def _record_correction(
+    outcome: str, subject: LedgerEntry, entry: LedgerEntry, reason: str, actor: Actor, at: datetime
+) -> None:
+    figures = {"currency": entry.currency, "amount": entry.amount, "reason": reason}
+    about = {"account_id": entry.account_id, "subject": subject_of(subject)}
+    record_act(decisions.CORRECTION, outcome, figures, actor=actor, at=at, **about)

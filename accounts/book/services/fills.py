@@ -1,0 +1,194 @@
+"""Fills, opening positions, and their corrections."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cache
+from typing import TypeVar
+
+from django.db import connection, transaction
+
+from accounts.book import checks, decisions
+from accounts.book.booking import book_movements, key_of, reversal_of
+from accounts.book.charges import Charges
+from accounts.book.models import Fill, LedgerEntry, Lot, Movement
+from accounts.book.services.cash import CashEntry, posting_of, unseen, write_cash
+from accounts.book.services.expiry import expiring_again
+from accounts.book.services.moving import positions_moved
+from accounts.book.services.orders import fill_orders
+from accounts.book.signals import fill_reversed, fills_recorded
+from accounts.standing import mark_changed
+from rules.decisions.services import record_act, subject_of
+from rules.engine.account import ZERO
+from rules.engine.calendar import local_date
+from rules.engine.contracts import parse_contract
+from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.products import Product
+from rules.engine.sessions import trading_day
+from rules.engine.text import N_
+from rules.foundation.actors import Actor
+from rules.market.queries import load_calendar, load_products
+
+M = TypeVar("M", bound=Movement)
+
+
+@dataclass(frozen=True, slots=True)
+class FillEntry:
+    account_id: int
+    reference: str  # unique within the account: a repeated one counts once
+    contract: str
+    lots: int  # negative sells
+    price: Decimal
+    filled_at: datetime
+    day_trade: bool = False
+    order_reference: str = ""
+    fee: Decimal | None = None  # None: by the firm's schedule
+    tax: Decimal | None = None  # None: at the product's rate
+
+
+@transaction.atomic
+def record_fills(entries: Sequence[FillEntry], *, actor: Actor, at: datetime) -> list[Fill]:
+    """Gives the new ones. They have happened, so nothing is checked against margin; they may come late."""
+    actor.require("book.record_fills")
+    checks.lock_known({entry.account_id for entry in entries})
+    fills = _describe(Fill, Movement.Kind.TRADE, _unseen(entries), at)
+    if fills:
+        _book(fills, actor, at)
+        fill_orders(fills, at)
+        fills_recorded.send(Fill, fills=fills, at=at)
+    return fills
+
+
+@transaction.atomic
+def record_opening(
+    balances: Sequence[CashEntry] = (), positions: Sequence[FillEntry] = (), *, actor: Actor, at: datetime
+) -> tuple[list[LedgerEntry], list[Movement]]:
+    """What accounts bring from another system, with no premium, fee or tax. Gives what is new."""
+    actor.require("book.record_opening")
+    postings = [posting_of(entry, at, LedgerEntry.Kind.OPENING) for entry in balances]
+    checks.lock_known({entry.account_id for entry in balances} | {entry.account_id for entry in positions})
+    movements = _describe(Movement, Movement.Kind.OPENING, _unseen(positions), at)
+    _book(movements, actor, at)
+    return write_cash(unseen(postings), actor, at), movements
+
+
+@transaction.atomic
+def reverse_fill(fill: Movement, reason: str, *, actor: Actor, at: datetime) -> Movement:
+    """Takes a fill or an opening position out, with its fee and tax, and matches the rest again."""
+    actor.require("book.correct_book")
+    checks.lock_known([fill.account_id])
+    if fill.kind not in (Movement.Kind.TRADE, Movement.Kind.OPENING):
+        raise Refusal("not_reversible", N_("Only a fill or an opening position can be reversed."))
+    if Movement.objects.filter(reverses=fill).exists():
+        raise Refusal("already_reversed", N_("It has been reversed already."))
+    reversal = reversal_of(fill, reason, max(at, fill.filled_at))
+    _book([reversal], actor, at)
+    fill_reversed.send(Fill, fill=fill, at=at)
+    figures = {"contract": fill.contract, "lots": fill.lots, "price": fill.price, "reason": reason}
+    about = {"account_id": fill.account_id, "subject": subject_of(Movement(pk=fill.pk))}
+    record_act(decisions.CORRECTION, "reversed", figures, actor=actor, at=at, **about)
+    return reversal
+
+
+@transaction.atomic
+def keep_day_trades(account_id: int, day: date, *, actor: Actor, at: datetime) -> list[str]:
+    """The day-trade lots of `day` and before become ordinary ones. Gives their contracts."""
+    actor.require("book.record_fills")
+    checks.lock_known([account_id])
+    held = Lot.objects.filter(account_id=account_id, day_trade=True, day__lte=day)
+    names = sorted(set(held.values_list("contract", flat=True)))
+    products = load_products(local_date(at))
+    movements = []
+    for name in names:
+        product = checks.product_of_contract(name, products)
+        movement = Movement(account_id=account_id, kind=Movement.Kind.KEPT.value, contract=name, lots=0)
+        movement.price = movement.fee = movement.tax = ZERO
+        movement.currency, movement.multiplier = product.currency, product.multiplier
+        movement.filled_at, movement.day = at, day
+        movements.append(movement)
+    book_movements(movements, actor, at)
+    mark_changed([account_id] if names else [], at)
+    return names
+
+
+def _book(movements: Sequence[Movement], actor: Actor, at: datetime) -> None:
+    if movements:
+        with expiring_again(set(map(key_of, movements)), actor, at):
+            book_movements(movements, actor, at)
+        positions_moved({movement.account_id for movement in movements}, at)
+
+
+def _unseen(entries: Sequence[FillEntry]) -> list[FillEntry]:
+    for entry in entries:
+        checks.check_reference(entry.reference, required=True)
+    with connection.cursor() as cursor:
+        cursor.execute(
+            """SELECT account_id, reference, contract, lots, price
+               FROM unnest(%s::bigint[], %s::text[]) AS wanted (account_id, reference)
+               JOIN book_movement USING (account_id, reference) WHERE book_movement.reference <> ''""",
+            [[entry.account_id for entry in entries], [entry.reference for entry in entries]],
+        )
+        seen = {row[:2]: row[2:] for row in cursor.fetchall()}
+    new = []
+    for entry in entries:
+        key = entry.account_id, entry.reference
+        figures = parse_contract(entry.contract).name, entry.lots, entry.price
+        if key not in seen:
+            seen[key] = figures
+            new.append(entry)
+        elif seen[key] != figures:
+            raise checks.reference_reused(entry.reference)
+    return new
+
+
+def _describe(model: type[M], kind: str, entries: Sequence[FillEntry], at: datetime) -> list[M]:
+    if not entries:
+        return []
+    calendar, charges = load_calendar(), Charges({entry.account_id for entry in entries}, at)
+    products_on = cache(load_products)
+    kind, is_trade = str(kind), kind == Movement.Kind.TRADE
+
+    @cache
+    def product_on(contract: str, day: date) -> Product:
+        # A product that was catalogued after the trade is read as it is today.
+        known = parse_contract(contract).product in products_on(day)
+        return checks.product_of_contract(contract, products_on(day if known else local_date(at)))
+
+    movements = []
+    for entry in entries:
+        checks.check_lots(entry.lots)
+        checks.check_reference(entry.order_reference, "order_reference")
+        checks.check_happened(entry.filled_at, at, "filled_at")
+        contract = parse_contract(entry.contract).name
+        product = product_on(contract, local_date(entry.filled_at))
+        price = checks.check_price(entry.price, may_be_negative=not product.is_option)
+        day = trading_day(product, calendar, entry.filled_at)
+        fee, tax = (_given(entry.fee, "fee"), _given(entry.tax, "tax")) if is_trade else (ZERO, ZERO)
+        movements.append(
+            model(
+                account_id=entry.account_id,
+                kind=kind,
+                reference=entry.reference,
+                contract=contract,
+                lots=entry.lots,
+                price=price,
+                day_trade=entry.day_trade,
+                order_reference=entry.order_reference,
+                fee=charges.fee(entry.account_id, product, entry.lots, day) if fee is None else fee,
+                tax=charges.tax(product, contract, entry.lots, price) if tax is None else tax,
+                currency=product.currency,
+                multiplier=product.multiplier,
+                filled_at=entry.filled_at,
+                day=day,
+            )
+        )
+    return movements
+
+
+def _given(given: Decimal | None, field: str) -> Decimal | None:
+    if given is None:
+        return None
+    if checks.check_money(given, field) < 0:
+        raise InvalidInput("invalid_amount", N_("A fee or a tax cannot be negative."), field=field)
+    return Decimal(given)

@@ -1,0 +1,226 @@
+"""The pre-trade check, and the margin that an accepted order holds."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from datetime import datetime
+from decimal import ROUND_CEILING, Decimal
+
+from django.db import transaction
+from django.db.models import F
+
+from accounts.book import checks, decisions
+from accounts.book.models import Fill, WorkingOrder
+from accounts.book.questions import order_question
+from accounts.book.services.results import Checked
+from accounts.models import Account
+from accounts.standing import lock_accounts, mark_changed
+from rules.decisions.models import Decision
+from rules.decisions.services import Draft, decide, record_all
+from rules.engine.account import ZERO
+from rules.engine.calendar import Calendar, local_date
+from rules.engine.contracts import parse_contract, product_of
+from rules.engine.errors import MissingData, Refusal
+from rules.engine.marks import board_for
+from rules.engine.order_margin import opening_margin
+from rules.engine.orders import Order, OrderQuestion
+from rules.engine.products import Product
+from rules.engine.sessions import session_at
+from rules.engine.text import N_
+from rules.engine.verdicts import Verdict
+from rules.foundation.actors import Actor
+from rules.foundation.bulk import chunks
+from rules.market.queries import load_calendar, load_products
+
+PERMISSION = "book.place_orders"
+Status = WorkingOrder.Status
+_CENT = Decimal("0.01")
+
+
+def lock_trader(account: Account) -> None:
+    """All of one person's accounts, since the margin cap is shared between them."""
+    accounts = Account.objects.filter(trader_id=account.trader_id).order_by("pk")
+    list(accounts.select_for_update(no_key=True).values_list("pk"))
+
+
+@transaction.atomic(savepoint=False)
+def check_order(account: Account, order: Order, *, actor: Actor, at: datetime) -> Checked:
+    """Decide and record, and hold nothing."""
+    actor.require(PERMISSION)
+    question = order_question(account.pk, _validated(account, order, at), at)
+    return Checked(decide(decisions.ORDER, question, actor=actor, at=at, account_id=account.pk)[1])
+
+
+@transaction.atomic
+def place_order(account: Account, reference: str, order: Order, *, actor: Actor, at: datetime) -> Checked:
+    """An accepted order holds its margin. Repeating its reference gives the first answer."""
+    actor.require(PERMISSION)
+    checks.check_reference(reference, required=True)
+    order = _validated(account, order, at)
+    lock_trader(account)
+    if earlier := WorkingOrder.objects.filter(account=account, reference=reference).order_by().first():
+        was = Order(earlier.contract, earlier.lots, earlier.price, earlier.day_trade)
+        if was != order or earlier.decision is None:
+            raise checks.reference_reused(reference)
+        return Checked(earlier.decision, earlier)
+    question = order_question(account.pk, order, at)
+    verdict, decision = decide(decisions.ORDER, question, actor=actor, at=at, account_id=account.pk)
+    if verdict.outcome != "accepted":
+        return Checked(decision)
+    product = question.market.product(product_of(order.contract))
+    held = _new_order(account, reference, order, decision, product, question.market.calendar, at)
+    held.lot_margin = _lot_margin(question)
+    held.save()
+    mark_changed([account.pk], at)
+    return Checked(decision, held)
+
+
+def hold_order(
+    account: Account,
+    reference: str,
+    order: Order,
+    margin: Decimal,
+    decision: Decision | None,
+    *,
+    at: datetime,
+) -> WorkingOrder:
+    """One leg of an order that another rule has accepted, holding `margin` in TWD. Call it under the lock."""
+    product = checks.product_of_contract(order.contract, load_products(local_date(at)))
+    held = _new_order(account, reference, order, decision, product, load_calendar(), at)
+    held.lot_margin, held.is_leg = (margin / abs(order.lots)).quantize(_CENT, ROUND_CEILING), True
+    held.save()
+    mark_changed([account.pk], at)
+    return held
+
+
+@transaction.atomic
+def cancel_order(
+    account: Account, reference: str, reason: str = "", *, actor: Actor, at: datetime
+) -> list[WorkingOrder]:
+    """Gives every leg as it now stands. One that has ended already is left as it is."""
+    actor.require(PERMISSION)
+    lock_accounts([account.pk])
+    legs = list(WorkingOrder.objects.filter(account=account, reference=reference).order_by("pk"))
+    if not legs:
+        template = N_("The account has no order “%(reference)s”.")
+        raise Refusal("unknown_order", template, field="reference", reference=reference)
+    _cancel([leg for leg in legs if leg.ended_at is None], reason, actor, at)
+    return legs
+
+
+@transaction.atomic
+def cancel_working_orders(
+    account_ids: Collection[int], reason: str, day_trades_only: bool = False, *, actor: Actor, at: datetime
+) -> dict[int, list[str]]:
+    """The references that were cancelled, for each account that had any."""
+    actor.require(PERMISSION)
+    lock_accounts(account_ids)
+    working = WorkingOrder.objects.working().filter(account_id__any=account_ids, lapses_at__gt=at)
+    return _cancel(list(working.filter(day_trade=True) if day_trades_only else working), reason, actor, at)
+
+
+def lapse_orders(*, actor: Actor, at: datetime) -> None:
+    """An order stops holding margin when its session ends, whether or not this has run. It tidies up."""
+    actor.require_system()
+    ended = WorkingOrder.objects.working().filter(lapses_at__lte=at)
+    for batch in chunks(sorted(set(ended.values_list("account_id", flat=True))), 2000):
+        with transaction.atomic():
+            lock_accounts(batch)
+            ended.filter(account_id__any=batch).update(status=Status.LAPSED, ended_at=F("lapses_at"))
+            mark_changed(batch, at)
+
+
+def fill_orders(fills: Sequence[Fill], at: datetime) -> None:
+    """A fill lowers what is unfilled of the order that it names, in its contract and on its side."""
+    filled: Counter[tuple[int, str, str, bool]] = Counter()
+    for fill in fills:
+        if fill.order_reference:
+            filled[fill.account_id, fill.order_reference, fill.contract, fill.lots > 0] += abs(fill.lots)
+    if not filled:
+        return
+    query = """SELECT * FROM book_workingorder WHERE unfilled_lots <> 0
+               AND (account_id, reference) IN (SELECT * FROM unnest(%s::bigint[], %s::text[]))"""
+    orders = list(WorkingOrder.objects.raw(query, [[key[0] for key in filled], [key[1] for key in filled]]))
+    if not orders:
+        return
+    for order in orders:
+        left = (
+            abs(order.unfilled_lots)
+            - filled[order.account_id, order.reference, order.contract, order.lots > 0]
+        )
+        order.unfilled_lots = max(left, 0) * (1 if order.lots > 0 else -1)
+        if not order.unfilled_lots:
+            order.status, order.ended_at = Status.FILLED, order.ended_at or at
+    WorkingOrder.objects.bulk_create(
+        orders,
+        update_conflicts=True,
+        unique_fields=["id"],
+        update_fields=["unfilled_lots", "status", "ended_at"],
+    )
+
+
+def _validated(account: Account, order: Order, at: datetime) -> Order:
+    if account.closed_on is not None and account.closed_on <= local_date(at):
+        raise Refusal("account_closed", N_("This account has been closed."), field="account")
+    checks.check_lots(order.lots)
+    contract = parse_contract(order.contract)
+    price = None if order.price is None else checks.check_price(order.price, not contract.is_option)
+    return replace(order, contract=contract.name, price=price)
+
+
+def _new_order(
+    account: Account,
+    reference: str,
+    order: Order,
+    decision: Decision | None,
+    product: Product,
+    calendar: Calendar,
+    at: datetime,
+) -> WorkingOrder:
+    session = session_at(product, calendar, at)
+    if not session.is_open:
+        session = session_at(product, calendar, session.until)
+    return WorkingOrder(
+        account=account,
+        reference=reference,
+        contract=order.contract,
+        lots=order.lots,
+        unfilled_lots=order.lots,
+        price=order.price,
+        day_trade=order.day_trade,
+        placed_at=at,
+        lapses_at=session.until,
+        decision=decision,
+    )
+
+
+def _lot_margin(q: OrderQuestion) -> Decimal:
+    one = replace(q.order, lots=1 if q.order.lots > 0 else -1)
+    try:
+        return opening_margin(board_for(q.market, q.at)[one.contract], one, q.account, q.thresholds)
+    except MissingData:
+        return ZERO  # it was accepted, so it only closes
+
+
+def _cancel(orders: Sequence[WorkingOrder], reason: str, actor: Actor, at: datetime) -> dict[int, list[str]]:
+    if not orders:
+        return {}
+    ending = {"status": Status.CANCELLED, "ended_at": at, "reason": str(reason)}
+    WorkingOrder.objects.filter(pk__any=[order.pk for order in orders]).update(**ending)
+    references: dict[int, list[str]] = {}
+    for order in orders:
+        vars(order).update(ending)
+    for account_id, reference in sorted({(order.account_id, order.reference) for order in orders}):
+        references.setdefault(account_id, []).append(reference)
+    mark_changed(list(references), at)
+    drafts = [
+        Draft(
+            decisions.CANCELLATION,
+            Verdict("cancelled", {"order_reference": names, "reason": str(reason)}),
+            None,
+            pk,
+        )
+        for pk, names in references.items()
+    ]
+    record_all(drafts, actor=actor, at=at)
+    return references

@@ -1,0 +1,133 @@
+"""Reads accounts' books in one statement, so that cash and lots are of the same instant without a lock."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db import connection
+
+from accounts.book.matching import OpenLot
+from rules.engine.account import ZERO, Combination
+from rules.engine.order_margin import Order, opening_parts
+
+
+class HeldOrder(NamedTuple):
+    id: int
+    order: Order  # its unfilled lots
+    lot_margin: Decimal
+    is_leg: bool
+
+
+@dataclass(slots=True)
+class Book:
+    balances: dict[str, Decimal] = field(default_factory=dict)
+    lots: list[OpenLot] = field(default_factory=list)
+    orders: list[HeldOrder] = field(default_factory=list)
+    combinations: tuple[Combination, ...] = ()
+    stocks: Decimal = ZERO  # pledged, before the haircut
+    bonds: Decimal = ZERO
+    additional_margin: Decimal = ZERO
+    gold_prepayment: Decimal = ZERO
+    surcharges: Mapping[str, Decimal] = field(default_factory=dict)
+    unpaired_products: frozenset[str] = frozenset()
+
+    def net_lots(self) -> dict[str, int]:
+        totals: dict[str, int] = {}
+        for lot in self.lots:
+            totals[lot.contract] = totals.get(lot.contract, 0) + lot.lots
+        return totals
+
+    def order_margins(self) -> Sequence[Decimal]:
+        """What each order holds. One that was to close starts to hold when its position has gone."""
+        if not self.orders:
+            return ()
+        parts = opening_parts(self.net_lots(), (held.order for held in self.orders))
+        return [
+            held.lot_margin * abs((held.order if held.is_leg else part).lots)
+            for held, part in zip(self.orders, parts, strict=True)
+        ]
+
+
+_OURS = "account_id = ANY(%(ids)s::bigint[])"
+_LIVE_ORDERS = f"""
+    SELECT 'order', account_id, id, contract, is_leg::text, unfilled_lots, price, lot_margin, day_trade,
+           NULL, NULL
+    FROM book_workingorder WHERE {_OURS} AND ended_at IS NULL AND lapses_at > %(at)s"""
+_PAST_ORDERS = f"""
+    SELECT 'order', account_id, id, contract, is_leg::text, lots - (
+               SELECT coalesce(sum(lots), 0)::bigint FROM book_movement
+               WHERE account_id = placed.account_id AND contract = placed.contract
+                 AND (lots > 0) = (placed.lots > 0)
+                 AND order_reference = placed.reference AND recorded_at BETWEEN placed.placed_at AND %(at)s),
+           price, lot_margin, day_trade, NULL, NULL
+    FROM book_workingorder AS placed
+    WHERE {_OURS} AND placed_at <= %(at)s AND least(ended_at, lapses_at) > %(at)s"""
+_STATEMENT = f"""
+    SELECT 'lot', account_id, id, contract, NULL::text, lots, price, NULL::numeric, day_trade, opened_at, day
+    FROM book_lot WHERE {_OURS}
+    UNION ALL SELECT 'balance', account_id, id, currency, NULL, NULL, NULL, amount, NULL, NULL, NULL
+    FROM book_balance WHERE {_OURS}
+    UNION ALL {{orders}}
+    UNION ALL SELECT 'combination', account_id, id, first, second, lots, NULL, NULL, NULL, NULL, NULL
+    FROM book_combination WHERE {_OURS} AND {{combined}}
+    UNION ALL SELECT kind, account_id, id, NULL, NULL, NULL, NULL, quantity * price, NULL, NULL, NULL
+    FROM book_pledge WHERE {_OURS} AND {{in_force}}
+    UNION ALL SELECT 'addition', account_id, id, NULL, NULL, NULL, NULL, amount, NULL, NULL, NULL
+    FROM book_additionalmargin WHERE {_OURS} AND {{in_force}}
+    UNION ALL SELECT 'gold', account_id, id, NULL, NULL, NULL, NULL, amount, NULL, NULL, NULL
+    FROM book_goldprepayment WHERE {_OURS} AND {{in_force}}
+    UNION ALL SELECT 'surcharge', account_id, id, product, NULL, NULL, NULL, share, NULL, NULL, NULL
+    FROM book_surcharge WHERE ({_OURS} OR account_id IS NULL) AND {{in_force}}
+    UNION ALL SELECT 'unpaired', NULL, id, product, NULL, NULL, NULL, NULL, NULL, NULL, NULL
+    FROM book_unpairedproduct WHERE {{in_force}}
+    ORDER BY opened_at, id"""
+_SUMS = {"stock": "stocks", "bond": "bonds", "addition": "additional_margin", "gold": "gold_prepayment"}
+
+
+def read_books(
+    account_ids: Collection[int], at: datetime, *, past: bool = False, combined_at: datetime | None = None
+) -> dict[int, Book]:
+    """Cash and lots are always today's. With `past`, the rest is as it was at `at`."""
+    in_force = _in_force("at") if past else "until IS NULL"
+    statement = _STATEMENT.format(
+        orders=_PAST_ORDERS if past else _LIVE_ORDERS,
+        in_force=in_force,
+        combined=in_force if combined_at is None else _in_force("combined_at"),
+    )
+    books = {account_id: Book() for account_id in account_ids}
+    with connection.cursor() as cursor:
+        cursor.execute(statement, {"ids": list(books), "at": at, "combined_at": combined_at})
+        rows = cursor.fetchall()
+    firm = Book()
+    for sort, account_id, pk, name, other, lots, price, amount, day_trade, opened_at, day in rows:
+        book = books.get(account_id, firm)
+        if sort == "lot":
+            book.lots.append(OpenLot(pk, name, lots, price, day_trade, opened_at, day))
+        elif sort == "balance":
+            book.balances[name] = amount
+        elif sort == "order":
+            book.orders.append(HeldOrder(pk, Order(name, lots, price, day_trade), amount, other == "true"))
+        elif sort == "combination":
+            book.combinations += (Combination(name, other, lots),)
+        elif sort == "surcharge":
+            book.surcharges = _larger(book.surcharges, {name or "*": amount})
+        elif sort == "unpaired":
+            firm.unpaired_products |= {name}
+        else:
+            setattr(book, _SUMS[sort], getattr(book, _SUMS[sort]) + amount)
+    for book in books.values():
+        book.surcharges = _larger(firm.surcharges, book.surcharges)
+        book.unpaired_products = firm.unpaired_products
+    return books
+
+
+def _in_force(parameter: str) -> str:
+    return f"since <= %({parameter})s AND (until IS NULL OR until > %({parameter})s)"
+
+
+def _larger(one: Mapping[str, Decimal], other: Mapping[str, Decimal]) -> Mapping[str, Decimal]:
+    if not other:
+        return one
+    return {**one, **{code: max(share, one.get(code, ZERO)) for code, share in other.items()}}
