@@ -1,0 +1,1 @@
+"""Calendar-spread orders, and replays of disputed orders on the reference matcher."""

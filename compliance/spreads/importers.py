@@ -1,0 +1,127 @@
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from compliance.imports.kinds import Job, Kind
+from compliance.imports.reading.columns import Column
+from compliance.imports.reading.rows import Line, Row, each_row
+from compliance.spreads.services import start_replay
+from rules.engine.duties.spreads.pricing import Condition, PriceLimits, parse_legs, spread_name
+from rules.engine.duties.spreads.sequence import MOST_MONTHS, MOST_STEPS, Action, Month, Step
+from rules.engine.errors import InvalidInput
+from rules.engine.text import N_
+
+_ACTIONS: dict[str, Action | None] = {
+    "月份": None,
+    "month": None,
+    "委託": Action.ORDER,
+    "取消": Action.CANCEL,
+    "暫停": Action.HALT,
+    "恢復": Action.RESUME,
+    **{action.value: action for action in Action},
+}
+_SIDES = {**dict.fromkeys(("買", "買進", "b", "buy"), 1), **dict.fromkeys(("賣", "賣出", "s", "sell"), -1)}
+_CONDITIONS = {condition.lower(): condition for condition in Condition}
+
+
+@dataclass(frozen=True, slots=True)
+class ListedMonth:
+    contract: str
+    month: Month
+
+
+def _read(row: Row) -> Step | ListedMonth:
+    action = row.choice("action", _ACTIONS)
+    if action is None:
+        limits = PriceLimits(row.number("limit_down"), row.number("limit_up"))
+        return ListedMonth(
+            row.contract(), Month(row.number("price"), limits, row.optional(row.number, "last"))
+        )
+    at = row.moment("date", "time")
+    if action is not Action.ORDER:
+        return Step(at, action, row.text("order") if action is Action.CANCEL else "")
+    near, far = parse_legs(row.text("contract"))
+    if (lots := row.integer("lots")) <= 0:
+        raise InvalidInput("not_positive", N_("This must be more than zero."), field="lots")
+    return Step(
+        at,
+        action,
+        row.text("order"),
+        spread_name(near, far) if far else near,
+        row.choice("side", _SIDES) * lots,
+        row.optional(row.number, "price"),
+        row.choice("condition", _CONDITIONS) if row.has("condition") else Condition.ROD,
+    )
+
+
+def _load(lines: Iterator[Line[Step | ListedMonth]], job: Job) -> None:
+    months: dict[str, Month] = {}
+    steps: list[Line[Step]] = []
+    for line in lines:
+        if isinstance(record := line.record, Step):
+            steps.append(Line(line.table, line.row, record))
+        elif months.setdefault(record.contract, record.month) != record.month:
+            job.refuse(
+                line, InvalidInput("repeated_month", N_("This month is given twice."), field="contract")
+            )
+    if job.failed:
+        return
+    if not steps:
+        raise InvalidInput("invalid_sequence", N_("The file has no orders."))
+    try:
+        replay = start_replay(
+            job.name[:200],
+            steps[0].record.at,
+            months,
+            [line.record for line in steps],
+            actor=job.actor,
+            at=job.at,
+        )
+    except InvalidInput as refusal:
+        if refusal.field != "steps" or "number" not in refusal.params:
+            raise
+        job.refuse(steps[int(refusal.params["number"]) - 1], refusal)
+    else:
+        job.made(replay)
+        job.note(N_("Steps replayed: %(count)s."), count=len(steps))
+
+
+KINDS = [
+    Kind(
+        "order_sequence",
+        N_("Orders to replay"),
+        (
+            Column(
+                "action",
+                "動作",
+                example="月份",
+                hint=N_(
+                    "One 月份 (month) row for each month; then "
+                    "委託 (order), 取消 (cancel), 暫停 (halt) or 恢復 (resume)."
+                ),
+            ),
+            Column("date", "日期", unless=("time",), example="2025/04/07"),
+            Column("time", "時間", example="08:45:00"),
+            Column("order", "委託書號", "委託序號"),
+            Column(
+                "contract", "契約", example="TX 202504", hint=N_("TX 202504, or the spread TX 202504/202505.")
+            ),
+            Column("side", "買賣別", "買賣"),
+            Column("lots", "口數"),
+            Column(
+                "price",
+                "價格",
+                example="20000",
+                hint=N_("Empty for a market order. In a month's row, its opening reference price."),
+            ),
+            Column("condition", "委託條件", required=False, hint=N_("ROD, IOC or FOK; ROD if empty.")),
+            Column("limit_down", "跌停價", example="18000"),
+            Column("limit_up", "漲停價", example="22000"),
+            Column("last", "前一筆成交價", required=False),
+        ),
+        each_row(_read),
+        _load,
+        permission="spreads.replay_orders",
+        template=True,
+        max_rows=MOST_STEPS + MOST_MONTHS,
+    )
+]

@@ -1,0 +1,1 @@
+from tests.duties import market, set_clock  # noqa: F401
