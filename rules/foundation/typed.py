@@ -9,6 +9,7 @@ from rules.engine.errors import InvalidInput
 from rules.engine.text import N_
 
 ROC_OFFSET = 1911
+EARLIEST_YEAR, LATEST_YEAR = 1900, 2200
 _LARGEST = Decimal(10) ** 16
 _UNITS = {"億": 10**8, "千萬": 10**7, "百萬": 10**6, "萬": 10**4, "万": 10**4, "千": 1000, "": 1}
 _NUMBER = r"(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+"
@@ -78,7 +79,7 @@ def parse_date(text: str) -> date:
         if year == 0 or (year > 200 and found["roc"]):
             raise ValueError
         parsed = date(year + ROC_OFFSET if year <= 200 else year, month, day)
-        if not 1900 <= parsed.year <= 2200:
+        if not EARLIEST_YEAR <= parsed.year <= LATEST_YEAR:
             raise ValueError
     except ValueError:
         raise InvalidInput(

@@ -15,7 +15,7 @@ HELD_PRICE = Kind(
     "held_price",
     _("Implausible price"),
     {
-        "held": (_("Held"), "warn"),
+        "held": (_("Held for confirmation"), "warn"),
         "confirmed": (_("Confirmed by a later price"), "neutral"),
         "released": (_("Released by an officer"), "neutral"),
         "timed_out": (_("Released when its time ran out"), "warn"),

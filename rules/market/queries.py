@@ -9,6 +9,7 @@ from rules.catalogue import normalise_name
 from rules.catalogue.products import entries
 from rules.engine.calendar import Calendar, local_date, moment
 from rules.engine.contracts import product_of
+from rules.engine.listing import last_trading_day, listed_months, listed_weeklies
 from rules.engine.market import Market, Quote
 from rules.engine.products import Product, ProductTerms
 from rules.engine.sessions import Phase, Session, session_at
@@ -20,6 +21,7 @@ from rules.market.reference import Reference, reference_known_at, reference_on, 
 
 __all__ = [
     "final_prices",
+    "listed_contracts",
     "load_calendar",
     "load_close_market",
     "load_market",
@@ -40,6 +42,15 @@ def load_calendar() -> Calendar:
 def load_products(day: date, codes: Iterable[str] | None = None) -> Mapping[str, Product]:
     products = reference_on(day).products
     return products if codes is None else {code: products[code] for code in codes if code in products}
+
+
+def listed_contracts(product: Product, day: date) -> list[tuple[str, date]]:
+    """The months listed on `day`, each with its last trading day, nearest first."""
+    calendar = load_calendar()
+    months = [*listed_weeklies(product, day, calendar), *listed_months(product, day, calendar)]
+    return sorted(
+        ((month, last_trading_day(product, month, calendar)) for month in months), key=lambda m: m[1]
+    )
 
 
 def load_terms(day: date) -> Mapping[str, ProductTerms]:

@@ -25,6 +25,12 @@ class Holder(NamedTuple):
 
 
 class Accounts(Protocol):
+    @property
+    def outcomes(self) -> Mapping[str, tuple[Any, str]]:
+        """The words and the tone of each outcome that `judge` gives."""
+
+    def url(self, account_id: int) -> str | None: ...
+
     def by_id(self, ids: Collection[int]) -> Mapping[int, Holder]: ...
 
     def by_number(self, numbers: Collection[str]) -> Mapping[str, Holder]: ...

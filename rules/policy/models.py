@@ -91,7 +91,9 @@ class Impact(models.Model):
 class ImpactLine(models.Model):
     """An account as it stands, or a past decision, that would come out differently."""
 
-    change = models.ForeignKey(PolicyChange, models.PROTECT, related_name="impact_lines")
+    change = models.ForeignKey(
+        PolicyChange, models.PROTECT, related_name="impact_lines", verbose_name=_("Change")
+    )
     account_id = models.BigIntegerField(null=True)
     account = models.CharField(_("account"), max_length=40, blank=True)
     decision = models.ForeignKey(

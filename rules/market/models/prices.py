@@ -61,6 +61,7 @@ class PublishedPrice(AppendOnly):
     corrects = ExactField(_("corrected from"), null=True)
     recorded_at = models.DateTimeField(_("recorded at"))
     actor = models.CharField(_("recorded by"), max_length=150)
+    reason = models.TextField(_("reason"), blank=True)
 
     class Meta(AppendOnly.Meta):
         abstract = True

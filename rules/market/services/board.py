@@ -20,6 +20,7 @@ from rules.market.reference import Reference, reference_on
 from rules.market.signals import prices_changed
 
 UNKNOWN_ALERT = "unknown_price:"
+NEGATIVE_PREMIUM = N_("The price for %(contract)s was not used: an option's price cannot be negative.")
 _MOST_ALERTS = 20
 _FIGURES = [
     field.name for field in Price._meta.concrete_fields if field.name not in ("id", "contract", "product")
@@ -103,6 +104,18 @@ def recognise(
         else:
             unknown.append(name)
     return known, unknown
+
+
+def negative_premiums(prices: Mapping[str, Decimal]) -> list[str]:
+    """A future may trade below zero. An option may not."""
+    return [name for name, price in prices.items() if price < 0 and parse_contract(name).is_option]
+
+
+def alert_impossible(names: Collection[str], at: datetime) -> None:
+    raise_alerts(
+        draft_alert(f"negative_premium:{name}", NEGATIVE_PREMIUM, at=at, contract=name)
+        for name in sorted(names)[:_MOST_ALERTS]
+    )
 
 
 def alert_unknown(names: Collection[str], at: datetime) -> None:

@@ -52,10 +52,14 @@ class Guard:
         is_news = self.at >= hold.printed_at and (price != hold.price or not screened)
         if not is_news and explained is not None:
             return False  # a feed repeats its last price, and a repeat is no evidence
-        if self.at >= hold.printed_at:
+        if self.at < hold.printed_at:
+            return True
+        if explained is None:
             agrees = abs(price - hold.price) < abs(price - row.last)
-            self.decide(hold, Status.CONFIRMED if agrees else Status.SUPERSEDED)
-        return True
+        else:
+            agrees = (price > row.last) == (hold.price > row.last)
+        self.decide(hold, Status.CONFIRMED if agrees else Status.SUPERSEDED)
+        return agrees or self.admits(name, price, screened)  # a wild print the other way confirms nothing
 
     def release_explained(self) -> None:
         """The underlying's price may arrive a moment after the option's."""

@@ -10,7 +10,7 @@ from rules.engine.contracts import parse_contract
 from rules.foundation.actors import Actor
 from rules.market.checks import exact
 from rules.market.reference import reference_on
-from rules.market.services.board import Board, alert_unknown, recognise
+from rules.market.services.board import Board, alert_impossible, alert_unknown, negative_premiums, recognise
 from rules.market.services.guard import Guard, held_contracts
 
 
@@ -20,6 +20,7 @@ class PushResult:
     held: list[str] = field(default_factory=list)  # implausible, and not used for now
     late: list[str] = field(default_factory=list)  # older than the price already known
     unknown: list[str] = field(default_factory=list)
+    impossible: list[str] = field(default_factory=list)  # an option at a negative price
 
 
 @transaction.atomic
@@ -35,13 +36,15 @@ def push_prices(
     actor.require("market.push_prices")
     reference = reference_on(local_date(at))
     known, unknown = recognise(prices, reference.products)
+    impossible = negative_premiums(known)
+    known = {name: price for name, price in known.items() if name not in impossible}
     options = {name for name in known if parse_contract(name).is_option}
     for code, spot in (spots or {}).items():
         if code in reference.products:
             known[code] = exact(spot, code)
         else:
             unknown.append(code)
-    result = PushResult(unknown=unknown)
+    result = PushResult(unknown=unknown, impossible=impossible)
     board = Board({*known, *held_contracts()}, reference, actor)
     guard = Guard(board, at)
     # Futures and spots go first, because their moves may explain an option's.
@@ -53,5 +56,6 @@ def push_prices(
     guard.release_explained()
     guard.save()
     alert_unknown(unknown, at)
+    alert_impossible(impossible, at)
     board.save(at)
     return result

@@ -1,11 +1,12 @@
 """What the exchange publishes after the close: settlement prices, final settlement prices and rates."""
 
 from collections.abc import Mapping
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 
 from django.db import transaction
 
+from rules.engine.calendar import moment
 from rules.engine.contracts import parse_contract
 from rules.engine.errors import InvalidInput
 from rules.engine.sessions import regular_close
@@ -20,10 +21,11 @@ from rules.market.models.reference import FOREIGN_CURRENCIES
 from rules.market.past import settlements_on
 from rules.market.queries import final_prices
 from rules.market.reference import reference_on
-from rules.market.services.board import Board, alert_unknown, recognise
+from rules.market.services.board import NEGATIVE_PREMIUM, Board, alert_unknown, negative_premiums, recognise
 from rules.market.services.guard import Guard, Status
 
 PERMISSION = "market.record_settlements"
+_FIRST_CLOSE = time(13, 30)  # of a contract on its last trading day
 
 
 @transaction.atomic
@@ -34,6 +36,7 @@ def record_settlements(
     actor: Actor,
     at: datetime,
     closes: Mapping[str, Decimal] | None = None,
+    reason: str = "",
 ) -> list[str]:
     """The contracts whose price is new or corrected. `closes` gives the regular session's last prices."""
     actor.require(PERMISSION)
@@ -42,7 +45,12 @@ def record_settlements(
     if not reference.window.is_business_day(day):
         template = N_("%(day)s is not a business day in the trading calendar.")
         raise InvalidInput("not_a_business_day", template, field="day", day=day.isoformat())
+    if actor.user is not None and at < moment(day, _FIRST_CLOSE):
+        template = N_("No product has closed yet on %(day)s. Check the date.")
+        raise InvalidInput("not_closed_yet", template, field="day", day=day.isoformat())
     known, unknown = recognise(prices, reference.products)
+    for name in negative_premiums(known):
+        raise InvalidInput("negative_premium", NEGATIVE_PREMIUM, field="price", contract=name)
     known_closes, _unknown = recognise(closes or {}, reference.products)
     board = Board(known, reference, actor)
     guard = Guard(board, at)
@@ -56,6 +64,7 @@ def record_settlements(
             corrects=earlier.get(name),
             recorded_at=at,
             actor=actor.name,
+            reason=reason,
         )
         for name, price in sorted(known.items())
         if earlier.get(name) != price
@@ -94,7 +103,7 @@ def _put_on_board(settlement: Settlement, board: Board, guard: Guard) -> None:
 
 @transaction.atomic
 def record_final_prices(
-    day: date, prices: Mapping[tuple[str, str], Decimal], *, actor: Actor, at: datetime
+    day: date, prices: Mapping[tuple[str, str], Decimal], *, actor: Actor, at: datetime, reason: str = ""
 ) -> list[tuple[str, str]]:
     """By product and month; gives those that are new or corrected."""
     actor.require(PERMISSION)
@@ -118,6 +127,7 @@ def record_final_prices(
             corrects=earlier.get((code, month)),
             recorded_at=at,
             actor=actor.name,
+            reason=reason,
         )
         for (code, month), price in new.items()
     )

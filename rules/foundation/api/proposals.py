@@ -1,0 +1,35 @@
+"""What the routes of a change that needs a second person share."""
+
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from rest_framework import serializers
+
+from rules.foundation.api.serializers import InputSerializer, RecordSerializer
+from rules.foundation.api.views import VerbView
+
+
+class ProposalSerializer(RecordSerializer):
+    proposed_by = serializers.CharField(allow_null=True)
+    decided_by = serializers.CharField(allow_null=True)
+
+    class Meta:
+        fields = ["id", "status", "applies_from", "reason", "differences"]
+        fields += ["proposed_by", "proposed_at", "decided_by", "decided_at", "note"]
+
+
+class ApprovalSerializer(InputSerializer):
+    note = serializers.CharField(max_length=2000, allow_blank=True, default="")
+
+
+class RejectionSerializer(InputSerializer):
+    reason = serializers.CharField(max_length=2000)
+
+
+class RecordVerbView(VerbView):
+    """A verb on the record that the route's `pk` names."""
+
+    status = 200
+
+    def record(self) -> Any:
+        return get_object_or_404(self.answer_class.Meta.model, pk=self.kwargs["pk"])

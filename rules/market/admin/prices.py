@@ -1,0 +1,163 @@
+from datetime import datetime
+from typing import Any
+
+from django.contrib import admin, messages
+from django.db.models import Exists, OuterRef
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from rules.engine.errors import InvalidInput
+from rules.engine.text import N_
+from rules.foundation.actors import acting
+from rules.foundation.admin import RecordAdmin, verb
+from rules.foundation.display import badge
+from rules.foundation.pages import Section, table
+from rules.foundation.proposals import require_reason
+from rules.market import services
+from rules.market.admin.terms import Data
+from rules.market.checks import require_product
+from rules.market.forms import FinalPriceForm, PriceForm, SettlementForm, SpotForm
+from rules.market.models import FinalPrice, HeldPrice, Price, PriceTick, Settlement
+from rules.market.past import settlements_on
+from rules.market.queries import final_prices, load_products
+from rules.market.services.board import NEGATIVE_PREMIUM
+
+_PUSH, _SETTLE = "market.push_prices", "market.record_settlements"
+_RUNS_THE_CLOSE = _(
+    "The day's close is then run for the accounts that hold the contract. After a correction it is run "
+    "again: both prices are kept, and margin calls are put right."
+)
+_RECENT = 30
+
+
+def ticks_section(contract: str, until: datetime | None = None) -> Section:
+    ticks = PriceTick.objects.filter(contract=contract, **({"at__lte": until} if until else {}))
+    rows = [(t.at, t.price, t.get_source_display(), t.actor) for t in ticks.order_by("-at", "-id")[:_RECENT]]
+    return table(_("Recent prices"), [_("Time"), _("Price"), _("Kind"), _("Who")], rows)
+
+
+def _settlements_section(title: Any, rows: Any) -> Section:
+    cells = [(s.day, s.price, s.corrects, s.recorded_at, s.actor, s.reason) for s in rows[:_RECENT]]
+    headers = [_("Date"), _("Price"), _("corrected from"), _("recorded at"), _("Who"), _("Reason")]
+    return table(title, headers, cells)
+
+
+def _require_change(changed: object) -> None:
+    if not changed:
+        raise InvalidInput("nothing_changes", N_("This price is on record already."), field="price")
+
+
+@admin.register(Price)
+class PriceAdmin(RecordAdmin):
+    list_display = ["name", "last", "last_at", "settlement", "settlement_day"]
+    facts = [*list_display, "close"]
+    list_filter = ["product"]
+    search_fields = ["contract"]
+    ordering = ["contract"]
+
+    @admin.display(description=_("contract"), ordering="contract")
+    def name(self, row: Price) -> str:
+        is_spot = row.contract == row.product
+        return _("Underlying of %(product)s") % {"product": row.product} if is_spot else row.contract
+
+    @verb(
+        _("Enter a price"),
+        _PUSH,
+        form=PriceForm,
+        on_list=True,
+        primary=True,
+        explanation=_("For when the feed is down. Accounts are judged at this price at once."),
+    )
+    def enter(self, request: HttpRequest, record: None, data: Data) -> Price | HeldPrice | None:
+        name = data["contract"].name
+        result = services.push_prices({name: data["price"]}, screened=not data["checked"], **acting(request))
+        if result.impossible:
+            raise InvalidInput("negative_premium", NEGATIVE_PREMIUM, field="price", contract=name)
+        if result.held:
+            messages.warning(request, _("The price is implausible, and is not being used."))
+            return HeldPrice.objects.filter(contract=name).order_by("pk").last()
+        return Price.objects.get(contract=name)
+
+    @verb(_("Enter an underlying's price"), _PUSH, form=SpotForm, on_list=True)
+    def spot(self, request: HttpRequest, record: None, data: Data) -> Price:
+        products = load_products(timezone.localdate())
+        if not require_product(data["product"], products).is_option:
+            raise InvalidInput("not_an_option", N_("Give an option product, such as TXO."), field="product")
+        services.push_prices({}, spots={data["product"]: data["price"]}, **acting(request))
+        return Price.objects.get(contract=data["product"])
+
+    def sections(self, request: HttpRequest, record: Price) -> list[Section]:
+        settlements = Settlement.objects.filter(contract=record.contract).order_by("-day", "-id")
+        return [ticks_section(record.contract), _settlements_section(_("Settlement prices"), settlements)]
+
+
+class PublishedPriceAdmin(RecordAdmin):
+    identity: tuple[str, ...]
+    ordering = ["-day", "-pk"]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        later = self.model.objects.filter(
+            pk__gt=OuterRef("pk"), **{name: OuterRef(name) for name in self.identity}
+        )
+        return super().get_queryset(request).annotate(is_corrected=Exists(later))
+
+    @admin.display(description=_("status"))
+    def state(self, row: Any) -> str:
+        return badge(_("Since corrected"), "warn") if row.is_corrected else badge(_("In force"), "good")
+
+    def correct_initial(self, request: HttpRequest, record: Any) -> Data:
+        return {name: getattr(record, name) for name in (*self.identity, "price")}
+
+    def sections(self, request: HttpRequest, record: Any) -> list[Section]:
+        versions = self.model.objects.filter(**{name: getattr(record, name) for name in self.identity})
+        return [_settlements_section(_("Versions"), versions.order_by("-id"))]
+
+
+@admin.register(Settlement)
+class SettlementAdmin(PublishedPriceAdmin):
+    identity = ("day", "contract")
+    list_display = ["contract", "day", "price", "state", "corrects", "recorded_at", "actor"]
+    search_fields = ["contract"]
+
+    @verb(
+        _("Enter a settlement price"),
+        _SETTLE,
+        form=SettlementForm,
+        on_list=True,
+        primary=True,
+        explanation=_RUNS_THE_CLOSE,
+    )
+    def enter(self, request: HttpRequest, record: Settlement | None, data: Data) -> Settlement:
+        day, name, reason = data["day"], data["contract"].name, data["reason"]
+        if settlements_on(day, [name]):
+            require_reason(reason)
+        _require_change(
+            services.record_settlements(day, {name: data["price"]}, reason=reason, **acting(request))
+        )
+        return settlements_on(day, [name])[name]
+
+    @verb(_("Correct this price"), _SETTLE, form=SettlementForm, primary=True, explanation=_RUNS_THE_CLOSE)
+    def correct(self, request: HttpRequest, record: Settlement, data: Data) -> Settlement:
+        return self.enter(request, record, data)
+
+
+@admin.register(FinalPrice)
+class FinalPriceAdmin(PublishedPriceAdmin):
+    identity = ("day", "product", "month")
+    list_display = ["__str__", "day", "price", "state", "corrects", "recorded_at", "actor"]
+    search_fields = ["product", "month"]
+
+    @verb(_("Enter a final settlement price"), _SETTLE, form=FinalPriceForm, on_list=True, primary=True)
+    def enter(self, request: HttpRequest, record: FinalPrice | None, data: Data) -> None:
+        day, key, reason = data["day"], (data["product"], data["month"]), data["reason"]
+        require_product(data["product"], load_products(day))
+        if key in final_prices(day):
+            require_reason(reason)
+        _require_change(
+            services.record_final_prices(day, {key: data["price"]}, reason=reason, **acting(request))
+        )
+
+    @verb(_("Correct this price"), _SETTLE, form=FinalPriceForm, primary=True)
+    def correct(self, request: HttpRequest, record: FinalPrice, data: Data) -> None:
+        self.enter(request, record, data)

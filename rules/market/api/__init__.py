@@ -1,0 +1,3 @@
+from rules.market.api import prices, reference, terms
+
+urlpatterns = [*prices.urlpatterns, *reference.urlpatterns, *terms.urlpatterns]

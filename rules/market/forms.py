@@ -1,0 +1,153 @@
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from rules.engine.contracts import Contract, parse_contract
+from rules.engine.errors import Refusal
+from rules.foundation.display import amount
+from rules.foundation.forms import AmountField, PercentField, TypedDateField
+from rules.foundation.typed import normalise
+from rules.foundation.wording import explain
+from rules.market.checks import require_product
+from rules.market.differences import figure_title
+from rules.market.models import Price, Specification
+from rules.market.models.products import SPECIFICATION_FIELDS
+from rules.market.models.reference import FOREIGN_CURRENCIES
+from rules.market.models.terms import LEVELS, LIMIT_FIGURES
+from rules.market.queries import load_products
+
+_SURPRISING = Decimal("0.15")  # beyond the usual daily limit of 10%
+
+
+def _day(label: Any) -> TypedDateField:
+    return TypedDateField(label=label, initial=timezone.localdate)
+
+
+def _reason(**options: Any) -> forms.CharField:
+    return forms.CharField(label=_("Reason"), widget=forms.Textarea, max_length=2000, **options)
+
+
+class CodeField(forms.CharField):
+    def clean(self, value: Any) -> Any:
+        try:
+            return self.read(normalise(super().clean(value)).upper())
+        except Refusal as refusal:
+            raise forms.ValidationError(explain(refusal)) from None
+
+    def read(self, text: str) -> Any:
+        return text
+
+
+class ContractField(CodeField):
+    def read(self, text: str) -> Contract:
+        contract = parse_contract(text)
+        product = require_product(contract.product, load_products(timezone.localdate()))
+        if product.is_option != contract.is_option:
+            raise forms.ValidationError(_("An option has a strike and C or P, and a future has neither."))
+        return contract
+
+
+class MarginField(AmountField):
+    """An amount, or with a percent sign a share of the contract's value."""
+
+    def to_python(self, value: Any) -> Decimal | None:
+        is_rate = normalise(str(value or "")).endswith("%")
+        return PercentField().to_python(value) if is_rate else super().to_python(value)
+
+
+class PriceForm(forms.Form):
+    contract = ContractField(label=_("Contract"), max_length=40, help_text="TX 202504 / TXO 202504 21000 P")
+    price = AmountField(label=_("Price"))
+    checked = forms.BooleanField(label=_("I have checked this price, though it is unusual"), required=False)
+
+    def clean(self) -> dict[str, Any]:
+        """A slip of the hand here would call or liquidate accounts."""
+        data = self.cleaned_data
+        if self.errors or data["checked"] or data["contract"].is_option:
+            return data
+        last = Price.objects.filter(contract=data["contract"].name).values_list("last", flat=True).first()
+        if last is not None and abs(data["price"] - last) > abs(last) * _SURPRISING:
+            message = _("This is far from the last price, %(last)s. Correct it, or confirm it below.")
+            self.add_error("price", message % {"last": amount(last)})
+        return data
+
+
+class SpotForm(forms.Form):
+    product = CodeField(label=_("Option product"), max_length=8)
+    price = AmountField(label=_("Price of the underlying"))
+
+
+class SettlementForm(PriceForm):
+    day = _day(_("Date"))
+    reason = _reason(required=False, help_text=_("Needed for a correction."))
+    field_order = ["day"]
+
+
+class FinalPriceForm(forms.Form):
+    day = _day(_("Date"))
+    product = CodeField(label=_("Product"), max_length=8)
+    month = CodeField(label=_("Delivery month"), max_length=8, help_text="202504 / 202504W2")
+    price = AmountField(label=_("Price"))
+    reason = _reason(required=False, help_text=_("Needed for a correction."))
+
+
+class RateForm(forms.Form):
+    day = _day(_("Date"))
+    currency = forms.ChoiceField(label=_("Currency"), choices=FOREIGN_CURRENCIES)
+    rate = AmountField(label=_("TWD per unit"))
+
+
+class CalendarForm(forms.Form):
+    day = _day(_("Date"))
+    reason = forms.CharField(label=_("Reason"), max_length=200)
+
+
+class DayForm(forms.Form):
+    day = TypedDateField(label=_("Date"))
+
+
+class TermsForm(forms.Form):
+    figures: tuple[str, ...] = ()
+
+    product = CodeField(label=_("Product"), max_length=8)
+    applies_from = _day(_("Applies from"))
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in self.figures:
+            field = AmountField if name in LIMIT_FIGURES else MarginField
+            self.fields[name] = field(label=capfirst(figure_title(name)), required=False)
+        self.fields["reason"] = _reason()
+
+    def clean(self) -> dict[str, Any]:
+        given = {name: value for name in self.figures if (value := self.cleaned_data.get(name)) is not None}
+        if margins := [name for name in given if name not in LIMIT_FIGURES and not name.endswith("_c")]:
+            given["by_rate"] = all(given[name] <= 1 for name in margins)
+        return {**self.cleaned_data, "figures": given}
+
+
+class FutureMarginForm(TermsForm):
+    figures = LEVELS
+
+
+class OptionMarginForm(TermsForm):
+    figures = tuple(f"{level}_{part}" for part in "abc" for level in LEVELS)
+
+
+class LimitForm(TermsForm):
+    figures = LIMIT_FIGURES
+
+
+class SpecificationForm(forms.ModelForm):  # type: ignore[type-arg]
+    day = _day(_("Applies from"))
+    reason = _reason()
+    field_order = ["code", "name", "day", "is_option", "family", "currency", "multiplier", "tick"]
+    field_order += ["regular_opens", "regular_closes", "night_opens", "night_closes"]
+
+    class Meta:
+        model = Specification
+        fields = SPECIFICATION_FIELDS

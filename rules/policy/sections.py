@@ -1,0 +1,137 @@
+"""A proposal and its impact as parts of a page."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+from django.urls import reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.translation import gettext as _
+
+from rules.engine.errors import Refusal
+from rules.foundation.display import NOTHING, amount, badge, figure, label, link, show, show_stored
+from rules.foundation.fields import to_stored
+from rules.foundation.pages import Button, Section, facts, table
+from rules.policy.checks import review_settings
+from rules.policy.directory import accounts
+from rules.policy.effects.past import NEWEST_OF_EACH_KIND
+from rules.policy.models import Impact, ImpactLine, PolicyChange
+from rules.policy.queries import policy_with, settings_of
+from rules.policy.values import DEFINITIONS, from_text, in_words
+from rules.rulebooks import Floor
+
+FIRST_LINES = 25
+
+
+def value_cell(key: str, value: Any) -> str:
+    return figure(in_words(key, value))
+
+
+def citation_cell(floor: Floor) -> str:
+    if floor.confirmed:
+        return floor.citation
+    return format_html("{} {}", badge(_("Unconfirmed"), "warn"), floor.citation)
+
+
+def differences_section(change: PolicyChange) -> Section:
+    floors = policy_with((), change.applies_from, change.rulebook).floors()
+    rows = [
+        (
+            _(DEFINITIONS[key := each["threshold"]].title),
+            scope_in_words(each["tier"], each["account"]),
+            value_cell(key, from_text(key, each["before"])),
+            value_cell(key, from_text(key, each["after"])),
+            value_cell(key, floors[key].value),
+            citation_cell(floors[key]),
+        )
+        for each in _differences(change)
+    ]
+    headers = [_("Threshold"), _("Applies to"), _("Before"), _("After"), _("Floor"), _("Source")]
+    return table(_("What changes"), headers, rows)
+
+
+def _differences(change: PolicyChange) -> Any:
+    """While it waits, against what is in force now, since another change may have been approved meanwhile."""
+    if change.is_pending:
+        with suppress(Refusal):
+            review = review_settings(settings_of(change), change.applies_from, change.rulebook)
+            if not review.refusals:
+                return to_stored(review.differences)
+    return change.differences
+
+
+def scope_in_words(tier: str, account: str) -> str:
+    if account:
+        return _("Account %(number)s") % {"number": account}
+    return _("Tier: %(name)s") % {"name": tier} if tier else _("The whole firm")
+
+
+def impact_sections(change: PolicyChange, may_list: bool) -> list[Section]:
+    impact = Impact.objects.filter(change=change).first()
+    if impact is None:
+        return []
+    state = badge(_("Complete"), "good") if impact.finished_at else badge(_("Being worked out"), "warn")
+    pairs = [
+        (_("Impact"), state),
+        (_("Positions and prices as of"), impact.started_at),
+        (_("Accounts that would differ"), _share(impact.accounts_affected, impact.accounts_checked)),
+        (_("Past decisions that would differ"), _share(impact.decisions_affected, impact.decisions_checked)),
+    ]
+    if impact.accounts_unjudged:
+        pairs.append(
+            (_("Accounts not judged, for want of a price or margin"), show(impact.accounts_unjudged))
+        )
+    if impact.decisions_unjudged:
+        pairs.append((_("Decisions that could not be replayed"), show(impact.decisions_unjudged)))
+    reach = _("The newest %(count)s of each kind") % {"count": amount(NEWEST_OF_EACH_KIND)}
+    sections = [facts(_("Impact"), [*pairs, (_("Decisions replayed"), reach)])]
+    return sections + _line_sections(change, impact) if may_list else sections
+
+
+def _share(part: int, whole: int) -> str:
+    return _("%(part)s of %(whole)s") % {"part": amount(part), "whole": amount(whole)}
+
+
+def _line_sections(change: PolicyChange, impact: Impact) -> list[Section]:
+    lines = change.impact_lines.order_by("-outcome_changes", "pk")
+    past = lines.exclude(decision=None).select_related("decision").defer("decision__inputs")
+    url = f"{reverse('admin:policy_impactline_changelist')}?change__id__exact={change.pk}"
+    options = {"buttons": [Button(_("See all"), url)], "empty": _("None would come out differently.")}
+    return [
+        table(
+            _("Today's accounts"),
+            [_("Account"), _("Difference")],
+            (
+                (account_cell(line), differences_cell(line))
+                for line in lines.filter(decision=None)[:FIRST_LINES]
+            ),
+            **options,
+        ),
+        table(
+            _("Past decisions"),
+            [_("Time"), _("Decision"), _("Account"), _("Difference")],
+            _past_rows(past[:FIRST_LINES]),
+            **options,
+        ),
+    ]
+
+
+def _past_rows(lines: Iterable[Any]) -> list[tuple[Any, ...]]:
+    return [(line.decision.at, line.decision, account_cell(line), differences_cell(line)) for line in lines]
+
+
+def account_cell(line: ImpactLine) -> str:
+    return link(accounts().url(line.account_id), line.account) if line.account_id else NOTHING
+
+
+def differences_cell(line: ImpactLine) -> str:
+    outcomes = line.decision.declared.outcomes if line.decision else accounts().outcomes
+
+    def cell(name: str, value: Any) -> str:
+        if name == "outcome":
+            return badge(*outcomes.get(value, (label(value), "neutral")))
+        return show_stored(value, name)
+
+    names = sorted(line.differences, key=lambda name: name != "outcome")
+    rows = ((label(name), *(cell(name, value) for value in line.differences[name])) for name in names)
+    return format_html_join("", '<div><span class="fk-faint">{}</span> {} → {}</div>', rows)
