@@ -27,9 +27,8 @@ def _broker() -> dict[str, Any]:
 
 
 # Celery's own reading of this variable would lead the demo to the real broker.
-_real_broker = os.environ.get("CELERY_BROKER_URL")
-if _real_broker and not settings.BROKER_URL:
-    del os.environ["CELERY_BROKER_URL"]
+if not settings.BROKER_URL:
+    os.environ.pop("CELERY_BROKER_URL", None)
 
 # Without Celery's Django fixup, which runs the checks at each start and reconnects around each task.
 app = Celery("fengkong", fixups=[], include=["compliance.runtime.queueing.worker"])

@@ -6,7 +6,7 @@ import re
 from datetime import UTC, datetime
 
 # National ID numbers, and resident numbers old and new.
-NATIONAL_ID = re.compile(r"(?<![A-Z])([A-Z][1289A-D])\d{5}(\d{3})(?!\d)", re.IGNORECASE)
+NATIONAL_ID = re.compile(r"(?<![A-Z])([A-ZＡ-Ｚ][1289A-D１２８９Ａ-Ｄ])\d{5}(\d{3})(?!\d)", re.IGNORECASE)
 API_TOKEN = re.compile(r"\bfk_[\w-]{20,}")
 URL_PASSWORD = re.compile(r"(://[^/\s:@]*:)[^/\s]+@")
 STANDARD_ATTRIBUTES = {*vars(logging.makeLogRecord({})), "message", "asctime", "request", "data"}

@@ -60,3 +60,7 @@ except CannotRun as problem:
 DATABASES = {"default": _database(DATABASE_URL)}
 SCRATCH_DATABASE_URL = _of_real_data("FENGKONG_SCRATCH_DATABASE_URL")
 BROKER_URL = _of_real_data("CELERY_BROKER_URL")
+if BROKER_URL and not BROKER_URL.startswith(
+    ("redis://", "rediss://", "redis+socket://", "amqp://", "amqps://")
+):
+    raise CannotRun("CELERY_BROKER_URL must start with redis://, rediss://, amqp:// or amqps://.")
