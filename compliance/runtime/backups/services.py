@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -16,6 +17,8 @@ from compliance.runtime import databases
 from compliance.runtime.backups import archive, dumps
 from compliance.runtime.errors import CannotRun
 from compliance.runtime.files import make_folder, write_private
+
+LEAVING_SECONDS = 3  # A process that has just ended keeps its session a moment longer.
 
 
 def _files_under(folder: Path) -> list[Path]:
@@ -70,12 +73,19 @@ def restore(path: Path, *, replace: bool = False) -> None:
 
 
 def _refuse_if_in_use(replace: bool) -> None:
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database()"
-            " AND pid <> pg_backend_pid() AND backend_type = 'client backend'"
-        )
-        if cursor.fetchone()[0]:
+    deadline = time.monotonic() + LEAVING_SECONDS
+    while _has_other_users():
+        if time.monotonic() > deadline:
             raise CannotRun("The database is in use. Stop the web server, the workers and beat first.")
+        time.sleep(0.1)
     if not replace and connection.introspection.table_names():
         raise CannotRun("The database is not empty. Add --replace to discard what it holds.")
+
+
+def _has_other_users() -> bool:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT FROM pg_stat_activity WHERE datname = current_database()"
+            " AND pid <> pg_backend_pid() AND backend_type = 'client backend'"
+        )
+        return cursor.rowcount > 0
