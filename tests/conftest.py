@@ -27,6 +27,7 @@ def _let_the_test_database_be_emptied():
 @pytest.fixture(autouse=True)
 def _uploads_in_a_scratch_folder(settings, tmp_path_factory):
     settings.MEDIA_ROOT = tmp_path_factory.getbasetemp() / "uploads"
+    settings.SEAL_FOLDER = tmp_path_factory.getbasetemp() / "no seals"
 
 
 @pytest.fixture

@@ -22,7 +22,9 @@ _OUR_APPS = """rules.foundation rules.decisions rules.alerts rules.market rules.
 accounts accounts.book compliance.runtime compliance.access compliance.outbox compliance.notices
 compliance.statements compliance.monitor compliance.closing compliance.calls compliance.liquidation
 compliance.deficits compliance.day_trades compliance.stress compliance.scenarios compliance.imports
-compliance.oversight compliance.desk compliance.demo compliance.clearing compliance.reconciliation
+compliance.oversight.watchdog compliance.oversight.integrity compliance.oversight.evidence
+compliance.oversight.complaints compliance.oversight.reports
+compliance.desk compliance.demo compliance.clearing compliance.reconciliation
 compliance.market_makers compliance.spreads""".split()  # noqa: SIM905
 
 INSTALLED_APPS = [

@@ -42,6 +42,7 @@ def _database(url: str) -> dj_database_url.DBConfig:
 DATA_DIR = _data_folder()
 MEDIA_ROOT = DATA_DIR / "uploads"
 IMPORT_FOLDER = Path(("" if DEMO else env.text("FENGKONG_IMPORT_FOLDER")) or DATA_DIR / "inbox").expanduser()
+SEAL_FOLDER = Path(("" if DEMO else env.text("FENGKONG_SEAL_FOLDER")) or DATA_DIR / "seals").expanduser()
 FILE_UPLOAD_PERMISSIONS = 0o600
 FILE_UPLOAD_DIRECTORY_PERMISSIONS = 0o700
 

@@ -1,0 +1,48 @@
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.utils import timezone, translation
+
+from compliance.oversight.integrity.faults import Fault
+from compliance.oversight.integrity.models import Seal
+from compliance.oversight.integrity.seals import compare_copies, keep_copy, make_seal
+from compliance.oversight.integrity.services import verify_history
+from rules.foundation.actors import SYSTEM
+
+
+class Command(BaseCommand):
+    help = "Checks every decision against its chain and the daily seals. Exits with 1 if any is at fault."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--against",
+            type=Path,
+            action="append",
+            default=[],
+            metavar="PATH",
+            help="Also compare with a seal that was kept elsewhere, or a folder of them.",
+        )
+        parser.add_argument("--seal", action="store_true", help="If all is well, make a seal now.")
+
+    def handle(self, *args: Any, against: list[Path], seal: bool, **options: Any) -> None:
+        for place in against:
+            if not (place.is_file() or any(place.glob("seal-*.json"))):
+                raise CommandError(f"There is no seal at {place}.", returncode=2)
+        found = [fault for place in against for fault in compare_copies(place)]
+        result = verify_history(found, actor=SYSTEM, at=timezone.now())
+        with translation.override("en"):
+            for fault in result.faults:
+                self.stdout.write(str(Fault(*fault)))
+        checked = f"{result.decisions:,} decisions and {Seal.objects.count():,} seals checked"
+        if result.fault_count:
+            raise CommandError(f"The history is not intact: {checked}, faults: {result.fault_count:,}.")
+        self.stdout.write(f"The history is intact: {checked}.")
+        if seal and (made := make_seal(timezone.now())):
+            try:
+                self.stdout.write(f"Sealed in {keep_copy(made, settings.SEAL_FOLDER)}")
+            except OSError as error:
+                raise CommandError(
+                    f"The seal was made, and could not be copied: {error}", returncode=2
+                ) from error

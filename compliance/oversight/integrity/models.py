@@ -1,0 +1,59 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from rules.engine.calendar import local_date
+from rules.foundation.records import AppendOnly, Kept
+
+
+class Seal(AppendOnly):
+    """Where every chain ended at one moment. Its digest covers the seal before it."""
+
+    number = models.PositiveIntegerField(_("seal number"), unique=True)
+    sealed_at = models.DateTimeField(_("sealed"))
+    decisions = models.BigIntegerField(_("decisions sealed"))
+    previous_digest = models.CharField(_("previous seal's hash"), max_length=64, blank=True)
+    digest = models.CharField(_("hash"), max_length=64)
+
+    class Meta(AppendOnly.Meta):
+        verbose_name = _("daily seal")
+        verbose_name_plural = _("daily seals")
+
+    def __str__(self) -> str:
+        return f"{self._meta.verbose_name} {local_date(self.sealed_at)}"
+
+
+class SealedEnd(AppendOnly):
+    """The end of a chain that has grown since the seal before."""
+
+    pk = models.CompositePrimaryKey("chain", "length")
+    chain = models.CharField(max_length=60)
+    length = models.BigIntegerField()
+    head = models.CharField(max_length=64)
+    seal_number = models.PositiveIntegerField(db_index=True)
+
+    class Meta(AppendOnly.Meta):
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.chain} {self.length}"
+
+
+class Verification(Kept):
+    """One pass over the whole history. It goes a step at a time, so that it holds up no other work."""
+
+    started_at = models.DateTimeField(_("started"))
+    finished_at = models.DateTimeField(_("finished"), null=True)
+    actor = models.CharField(_("who"), max_length=150)
+    stage = models.PositiveSmallIntegerField(default=0)
+    cursor = models.CharField(max_length=64, blank=True)
+    decisions = models.BigIntegerField(_("decisions checked"), default=0)
+    fault_count = models.BigIntegerField(_("faults"), default=0)
+    faults = models.JSONField(default=list)  # the first of them
+
+    class Meta(Kept.Meta):
+        verbose_name = _("check of the history")
+        verbose_name_plural = _("checks of the history")
+        permissions = [("verify_history", "Can have the history checked")]
+
+    def __str__(self) -> str:
+        return f"{self._meta.verbose_name} #{self.pk}"
