@@ -15,7 +15,10 @@ _WORDS = {
     "input_missing": N_("Decision %(place)s of chain %(where)s has lost its prices or thresholds."),
     "input_changed": N_("The stored prices or thresholds %(where)s have been changed."),
     "seal_changed": N_("Seal %(place)s has been changed, or the one before it removed."),
-    "seal_differs": N_("The database does not hold the seal that is kept in %(where)s."),
+    "seal_differs": N_(
+        "The database does not hold the seal that is kept in %(where)s. "
+        "It has been rewritten, or restored from an earlier backup."
+    ),
     "seal_unreadable": N_("%(where)s cannot be read as a seal."),
     "notice_changed": N_("Notice %(place)s does not agree with the record of its sending."),
 }

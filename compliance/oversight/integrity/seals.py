@@ -46,7 +46,8 @@ def digest_of_seal(seal: Seal) -> str:
     with connection.cursor() as cursor:
         cursor.execute(
             f"""SELECT encode(sha256(convert_to(COALESCE(string_agg(
-                    chain || ' ' || length || ' ' || head, E'\\n' ORDER BY chain COLLATE "C"), ''), 'UTF8')), 'hex')
+                    chain || ' ' || length || ' ' || head, E'\\n' ORDER BY chain COLLATE "C"
+                ), ''), 'UTF8')), 'hex')
                 FROM {_ENDS} WHERE seal_number = %s""",
             [seal.number],
         )

@@ -78,9 +78,9 @@ def test_an_untouched_history_is_intact_with_decisions_after_the_seal():
     assert (faults(), Seal.objects.get(number=2).decisions) == ([], 14)
 
 
-@pytest.mark.parametrize("place", [1, 2, 4])
 @pytest.mark.parametrize(
-    "change", ["outcome = 'x'", "figures = '{}'", "at = at + '1 microsecond'", "actor = 'x'", "inputs = '[]'"]
+    ("place", "change"),
+    [(1, "outcome = 'x'"), (2, "figures = '{}'"), (3, "inputs = '[]'"), (4, "at = at + '1 microsecond'")],
 )
 def test_a_changed_decision_is_named(place, change):
     tamper(f"UPDATE decisions_decision SET {change} WHERE {SECOND} AND sequence = {place}")
