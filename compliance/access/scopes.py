@@ -3,22 +3,45 @@
 from collections import defaultdict
 from functools import cache
 
-from django.apps import apps
-from django.utils.translation import gettext as _
+from django.conf import settings
+from django.utils.translation import gettext_lazy as _
 
 from rules.foundation.roles import Role, granted
 
 EVERYTHING = "all"
+AREAS = {
+    "accounts": _("Traders, accounts and applications"),
+    "book": _("Cash, fills, positions and orders"),
+    "market": _("Prices, margins and products"),
+    "policy": _("Thresholds"),
+    "risk": _("Statements, calls and liquidation"),
+    "notices": _("Notices"),
+    "audit": _("Decisions, reports and complaints"),
+    "imports": _("File imports"),
+    "duties": _("The firm's duties"),
+    "metrics": _("Monitoring"),
+}
+# An app that is not here has an area of its own name, or else belongs to risk.
+AREA_OF_APP = {
+    "span": "market",
+    "outbox": "notices",
+    "decisions": "audit",
+    "oversight": "audit",
+    "runtime": "metrics",
+    **dict.fromkeys(settings.OPTIONAL_DUTIES, "duties"),
+}
 
 
 @cache
 def permissions_by_scope() -> dict[str, frozenset[str]]:
-    scopes = defaultdict(set)
-    for permission in sorted(granted()[Role.API]):
-        area, codename = permission.split(".")
-        scopes[f"{area}:{'read' if codename.startswith('view_') else 'write'}"].add(permission)
-        scopes[EVERYTHING].add(permission)
-    return {scope: frozenset(scopes[scope]) for scope in sorted(scopes, key=lambda s: (s != EVERYTHING, s))}
+    permissions = granted()[Role.API]
+    found = defaultdict(set, {EVERYTHING: permissions})
+    for permission in permissions:
+        app, codename = permission.split(".")
+        area = app if app in AREAS else AREA_OF_APP.get(app, "risk")
+        found[f"{area}:{'read' if codename.startswith('view_') else 'write'}"].add(permission)
+    in_order = [EVERYTHING, *(f"{area}:{access}" for area in AREAS for access in ("read", "write"))]
+    return {scope: frozenset(found[scope]) for scope in in_order if scope in found}
 
 
 @cache
@@ -28,11 +51,11 @@ def permissions_of(scopes: tuple[str, ...]) -> frozenset[str]:
 
 def scope_title(scope: str) -> str:
     if scope == EVERYTHING:
-        return _("Everything that an API client may do")
+        return str(_("Everything that an API client may do"))
     area, access = scope.split(":")
     wording = _("%(area)s: read") if access == "read" else _("%(area)s: write")
-    return wording % {"area": apps.get_app_config(area).verbose_name}
+    return wording % {"area": AREAS[area]}
 
 
 def scope_choices() -> list[tuple[str, str]]:
-    return [(scope, scope_title(scope)) for scope in permissions_by_scope()]
+    return [(scope, f"{scope_title(scope)} ({scope})") for scope in permissions_by_scope()]

@@ -25,7 +25,11 @@ def status(request: HttpRequest) -> HttpResponse:
         )
         for state in health.components(timezone.now())
     ]
-    links = [(_("Mail server"), settings.EMAIL_HOST), (_("Order gateway"), settings.ORDER_GATEWAY_URL)]
+    links = [
+        (_("Mail server"), settings.EMAIL_HOST),
+        (_("SMS gateway"), settings.SMS_GATEWAY_URL),
+        (_("Order gateway"), settings.ORDER_GATEWAY_URL),
+    ]
     sections = [
         table(_("Processes"), [_("Process"), _("State"), _("Last heard from")], rows),
         facts(_("Connections"), [(title, _connected(address)) for title, address in links]),
