@@ -17,6 +17,7 @@ NextDue = Callable[[datetime], datetime | None]
 
 _registered: list["Periodic"] = []
 _caught: ContextVar["set[Periodic] | None"] = ContextVar("caught_kicks", default=None)
+_is_live: ContextVar[bool] = ContextVar("on_the_real_clock", default=False)
 
 
 class Periodic:
@@ -33,7 +34,11 @@ class Periodic:
 
     def _on_the_clock(self) -> Callable[[], None]:
         def run() -> None:
-            self.work(timezone.now())
+            token = _is_live.set(True)
+            try:
+                self.work(timezone.now())
+            finally:
+                _is_live.reset(token)
 
         return run
 
@@ -57,6 +62,11 @@ def periodic(
     there will be work. At one instant they run by `order`.
     """
     return lambda work: Periodic(work, every, queue, next_due, order)
+
+
+def by_now(at: datetime) -> datetime:
+    """The time for the next batch of a long run. It moves on under beat, and stands still in a scenario."""
+    return max(at, timezone.now()) if _is_live.get() else at
 
 
 @contextmanager
