@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.db import models
-from django.utils.html import format_html, format_html_join
+from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -12,7 +12,7 @@ from rules.decisions.models import Decision
 from rules.decisions.services import as_stored, subject_of
 from rules.engine.verdicts import Check, Relation
 from rules.foundation.actors import SYSTEM
-from rules.foundation.display import badge, label, link, show_stored, url_of
+from rules.foundation.display import badge, label, labelled, link, show_stored, url_of
 from rules.foundation.pages import Section, table
 
 _RESULTS = {True: (_("Passed"), "good"), False: (_("Failed"), "bad"), None: (_("Not known"), "warn")}
@@ -28,15 +28,7 @@ def actor_name(decision: Decision) -> str:
 
 
 def headline(decision: Decision) -> str:
-    keys = [key for key in decision.declared.headline if decision.figures.get(key) not in (None, "", [], {})]
-    pairs = ((label(key), _inline(decision.figures[key], key)) for key in keys)
-    return format_html_join(" · ", '<span class="fk-faint">{}</span> {}', pairs)
-
-
-def _inline(value: Any, key: str) -> str:
-    if isinstance(value, dict):
-        return format_html_join(", ", "{} {}", ((label(k), _inline(v, k)) for k, v in value.items()))
-    return show_stored(value, key)
+    return labelled(**{key: decision.figures.get(key) for key in decision.declared.headline})
 
 
 def checks_section(checks: Sequence[Any], title: Any = None) -> Section:

@@ -7,14 +7,16 @@ from decimal import ROUND_FLOOR, Decimal
 from functools import cache
 from typing import Any
 
+from django.contrib import admin
 from django.db import models
 from django.urls import NoReverseMatch, reverse
 from django.utils.html import conditional_escape, format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from rules.engine.calendar import TAIPEI
-from rules.engine.text import plain
+from rules.engine.text import plain, to_wire
 from rules.foundation.discovery import contributions
 
 NOTHING = "—"
@@ -124,6 +126,19 @@ def show_stored(value: Any, key: str = "") -> SafeString:
     return show(value)
 
 
+def labelled(**figures: Any) -> SafeString:
+    """Figures on one line, each after its words. Those that are not known are left out."""
+    known = ((key, value) for key, value in figures.items() if value not in (None, "", [], {}))
+    pairs = ((label(key), _inline(to_wire(value), key)) for key, value in known)
+    return format_html_join(" · ", '<span class="fk-faint">{}</span> {}', pairs)
+
+
+def _inline(value: Any, key: str) -> SafeString:
+    if isinstance(value, dict):
+        return format_html_join(", ", "{} {}", ((label(k), _inline(v, k)) for k, v in value.items()))
+    return show_stored(value, key)
+
+
 def _stored_rows(rows: list[Mapping[str, Any]]) -> SafeString:
     keys = list(dict.fromkeys(key for row in rows for key in row))
     head = format_html_join("", "<th>{}</th>", ((label(key),) for key in keys))
@@ -132,3 +147,13 @@ def _stored_rows(rows: list[Mapping[str, Any]]) -> SafeString:
     return format_html(
         '<table class="fk-table"><thead><tr>{}</tr></thead><tbody>{}</tbody></table>', head, body
     )
+
+
+def status_column(tones: Mapping[str, str], field: str = "status") -> Any:
+    """An admin column that shows a field's choice as a badge. Choices without a tone are neutral."""
+
+    @admin.display(description=gettext_lazy("status"), ordering=field)
+    def column(model_admin: Any, record: models.Model) -> str:
+        return badge(getattr(record, f"get_{field}_display")(), tones.get(getattr(record, field), "neutral"))
+
+    return column

@@ -57,6 +57,7 @@ class Queue:
     item: Callable[[Any], Item]
     url_name: str = ""
     order: int = 50  # liquidations are 10, applications 60
+    url_query: str = ""  # narrows that list to what waits, as in "?status=open"
 
 
 @dataclass(frozen=True)

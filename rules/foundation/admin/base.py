@@ -93,15 +93,17 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
 
     def record_page(self, request: HttpRequest, object_id: str) -> HttpResponse:
         record = self.viewable(request, object_id)
-        names = self.facts or [name for name in self.list_display if name != "__str__"]
-        pairs = [(capfirst(label_for_field(n, self.model, self)), self.value_of(record, n)) for n in names]
         buttons = self.buttons(request, record)
         if hasattr(record, "history"):
             buttons.append(
                 Button(_("History"), reverse(f"admin:{self.url_name('history')}", args=[record.pk]))
             )
-        sections = [facts("", pairs), *self.sections(request, record)]
+        sections = [facts("", self.fact_pairs(record)), *self.sections(request, record)]
         return render_page(request, record, sections, buttons, opts=self.model._meta, original=record)
+
+    def fact_pairs(self, record: Any) -> list[tuple[Any, Any]]:
+        names = self.facts or [name for name in self.list_display if name != "__str__"]
+        return [(capfirst(label_for_field(n, self.model, self)), self.value_of(record, n)) for n in names]
 
     def viewable(self, request: HttpRequest, object_id: str) -> Any:
         if not self.has_view_or_change_permission(request):

@@ -15,6 +15,28 @@
     }
   };
   document.addEventListener("DOMContentLoaded", tick);
-  document.addEventListener("htmx:afterSwap", tick);
+  document.addEventListener("fk:refreshed", tick);
   setInterval(tick, 1000);
 })();
+
+// Keeps the home page's queues fresh, and says so when it cannot.
+document.addEventListener("DOMContentLoaded", () => {
+  const area = document.querySelector("[data-refresh]");
+  if (!area) return;
+  const refresh = async () => {
+    try {
+      if (document.hidden || area.querySelector(":active, :focus-visible")) return;
+      const response = await fetch(location.pathname, { headers: { "X-Refresh": "1" } });
+      if (response.redirected) return location.reload();
+      if (!response.ok) throw new Error(response.statusText);
+      area.innerHTML = await response.text();
+      document.getElementById("fk-offline").hidden = true;
+      document.dispatchEvent(new Event("fk:refreshed"));
+    } catch {
+      document.getElementById("fk-offline").hidden = false;
+    } finally {
+      setTimeout(refresh, area.dataset.refresh * 1000);
+    }
+  };
+  setTimeout(refresh, area.dataset.refresh * 1000);
+});

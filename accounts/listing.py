@@ -1,0 +1,34 @@
+"""What the lists of records that belong to an account have in common, in the admin and in the API."""
+
+from django.utils.translation import gettext_lazy as _
+from django_filters import rest_framework as filters
+from rest_framework import serializers
+
+from accounts.scope import ScopedAdmin, ScopedView
+from rules.foundation.admin import RecordAdmin
+from rules.foundation.api.serializers import RecordSerializer
+from rules.foundation.api.views import RecordViewSet
+
+
+class AccountRecordAdmin(ScopedAdmin, RecordAdmin):
+    list_select_related = ["account__trader"]
+    search_fields = ["account__number", "account__trader__name"]
+    search_help_text = _("Name or account number")
+    ordering = ["-pk"]
+
+
+class AccountRecordSerializer(RecordSerializer):
+    account = serializers.CharField(source="account.number", read_only=True)
+
+
+class AccountRecordFilter(filters.FilterSet):
+    account = filters.CharFilter("account__number")
+
+
+class StatusFilter(AccountRecordFilter):
+    status = filters.CharFilter()
+    open = filters.BooleanFilter("closed_at", "isnull")
+
+
+class AccountRecords(ScopedView, RecordViewSet):
+    filterset_class: type[AccountRecordFilter] = StatusFilter
