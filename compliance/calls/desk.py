@@ -1,0 +1,40 @@
+from datetime import datetime
+
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from accounts.scope import visible
+from compliance.calls.models import MarginCall
+from rules.foundation.display import labelled, url_of
+from rules.foundation.roles import Role
+from rules.foundation.workbench import Item, Link, Menu, Queue
+
+_LIST = "admin:calls_margincall_changelist"
+
+
+def _open_calls(request: HttpRequest, at: datetime) -> QuerySet[MarginCall]:
+    calls = MarginCall.objects.filter(status=MarginCall.Status.OPEN).select_related("account__trader")
+    return visible(calls, request.user).order_by("deadline", "-amount")
+
+
+def _item(call: MarginCall) -> Item:
+    detail = labelled(call_amount=call.amount, paid=call.paid)
+    return Item(str(call.pk), call.account, url_of(call) or "", detail, call.deadline)
+
+
+LINKS = [Link(Menu.RISK, _("Margin calls"), "request_quote", _LIST, "calls.view_margincall", 20)]
+QUEUES = [
+    Queue(
+        "calls",
+        _("Margin calls, by deadline"),
+        (Role.RISK, Role.COMPLIANCE, Role.INTRODUCER),
+        "calls.view_margincall",
+        _open_calls,
+        _item,
+        _LIST,
+        25,
+        "?status__exact=open",
+    )
+]
+TERMS = {"paid": _("Paid"), "deadline": _("Deadline"), "call_corrected": _("The call was corrected")}

@@ -1,0 +1,1 @@
+"""The settlement run: expiry, margin calls and additional margin."""

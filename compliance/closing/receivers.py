@@ -1,0 +1,29 @@
+from collections.abc import Collection
+from datetime import date, datetime
+from typing import Any
+
+from django.dispatch import receiver
+
+from compliance.closing.models import DayClose
+from compliance.closing.services import ask_for_close
+from rules.market.models import Settlement
+from rules.market.signals import final_prices_recorded, settlements_recorded, terms_changed
+
+
+@receiver(settlements_recorded)
+def close_the_day(day: date, contracts: Collection[str], at: datetime, **details: Any) -> None:
+    corrections = Settlement.objects.filter(day=day, contract__any=contracts, corrects__isnull=False)
+    ask_for_close(day, at, corrected=corrections.exists())
+
+
+@receiver(final_prices_recorded)
+def close_again_after_expiry(day: date, at: datetime, **details: Any) -> None:
+    if DayClose.objects.filter(day=day).exists():
+        ask_for_close(day, at, corrected=True)
+
+
+@receiver(terms_changed)
+def try_the_waiting_accounts(at: datetime, **details: Any) -> None:
+    """The margin or the rate that they lacked may have come."""
+    for day in DayClose.objects.filter(status=DayClose.Status.INCOMPLETE).values_list("day", flat=True):
+        ask_for_close(day, at)

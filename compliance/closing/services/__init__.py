@@ -1,0 +1,3 @@
+from compliance.closing.services.days import ask_for_close, close_again, run_close, run_due_closes
+
+__all__ = ["ask_for_close", "close_again", "run_close", "run_due_closes"]

@@ -1,0 +1,136 @@
+"""Closes one batch of accounts."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from functools import cached_property
+
+from django.db import transaction
+
+from accounts.book.queries import load_close_questions, load_questions
+from accounts.standing import lock_accounts
+from compliance.calls.services import Closed, put_calls_right
+from compliance.closing.decisions import CLOSE
+from compliance.closing.models import AccountClose
+from compliance.closing.services.additional_margin import charges_of, hold_and_tell
+from compliance.deficits.services import demand_deficits
+from rules.alerts.troubles import Troubles
+from rules.decisions.services import Draft, record_all
+from rules.engine.account import AccountQuestion
+from rules.engine.close import assess_close
+from rules.engine.contracts import product_of
+from rules.engine.limits import family_code
+from rules.engine.text import N_
+from rules.engine.verdicts import Verdict
+from rules.foundation.actors import Actor
+from rules.foundation.bulk import insert_all, update_all
+from rules.foundation.clockwork import by_now
+from rules.market.queries import load_products
+
+_FIGURES = ("equity", "initial_margin", "maintenance_margin", "additional_margin", "risk_indicator")
+
+
+@dataclass
+class Run:
+    """One run of a day's close, and what it finds that it cannot do."""
+
+    day: date
+    revision: int
+    settled: frozenset[str]  # contracts
+    actor: Actor
+    waiting: int = 0
+    unsettled: Counter[str] = field(default_factory=Counter)  # accounts, by the product that they wait for
+    unlimited: set[str] = field(default_factory=set)  # products with no known position limit
+    limited: set[str] = field(default_factory=set)
+
+    @cached_property
+    def settled_products(self) -> frozenset[str]:
+        return frozenset(map(product_of, self.settled))
+
+    @cached_property
+    def settled_families(self) -> frozenset[str]:
+        return frozenset(map(family_code, load_products(self.day, self.settled_products).values()))
+
+
+@transaction.atomic
+def close_accounts(run: Run, account_ids: Sequence[int], at: datetime) -> None:
+    lock_accounts(account_ids)
+    at = by_now(at)
+    rows = AccountClose.objects.filter(account_id__any=account_ids, day__gte=run.day)
+    earlier = {row.account_id: row for row in rows.filter(day=run.day)}
+    overtaken = set(rows.exclude(day=run.day).values_list("account_id", flat=True))
+    by_cash_time = defaultdict(list)
+    for account_id in account_ids:
+        row = earlier.get(account_id)
+        if row is None or row.revision < run.revision:
+            by_cash_time[at if row is None else row.cash_until].append(account_id)
+    troubles = Troubles(
+        f"close:{run.day}", N_("The day's close cannot be run for this account: %(cause)s"), at
+    )
+    for cash_until, group in by_cash_time.items():
+        questions = load_close_questions(group, run.day, cash_until)
+        verdicts = _assess(run, questions, troubles)
+        closes = _record(run, questions, verdicts, earlier, overtaken, cash_until, at)
+        put_calls_right(run.day, closes, cash_until, actor=run.actor, at=at)
+        latest = [pk for pk in group if pk not in overtaken]
+        charges = {pk: charges_of(questions[pk], verdicts.get(pk), run.settled) for pk in latest}
+        hold_and_tell(run.day, charges, run.settled_families, actor=run.actor, at=at)
+        if in_debit := [each.account_id for each in closes if _is_in_debit(each) and each.is_latest]:
+            demand_deficits(load_questions(in_debit, at), at)
+    troubles.save(account_ids)
+
+
+def _assess(run: Run, questions: Mapping[int, AccountQuestion], troubles: Troubles) -> dict[int, Verdict]:
+    verdicts = {}
+    for account_id, q in questions.items():
+        held = {product_of(position.contract) for position in q.account.positions}
+        if awaited := held - run.settled_products:
+            run.unsettled.update(awaited)
+            continue
+        with troubles.guard(account_id):
+            verdicts[account_id] = verdict = assess_close(q)
+            run.unlimited.update(verdict.figures["unknown_limits"])
+            run.limited.update(verdict.figures["additional_margin_by_product"])
+    run.waiting += len(questions) - len(verdicts)
+    return verdicts
+
+
+def _record(
+    run: Run,
+    questions: Mapping[int, AccountQuestion],
+    verdicts: Mapping[int, Verdict],
+    earlier: Mapping[int, AccountClose],
+    overtaken: set[int],
+    cash_until: datetime,
+    at: datetime,
+) -> list[Closed]:
+    """A correction that leaves an account's figures as they were adds nothing to its log."""
+    rows, changed = [], []
+    for account_id, verdict in verdicts.items():
+        row = earlier.get(account_id) or AccountClose(
+            account_id=account_id, day=run.day, cash_until=cash_until
+        )
+        figures = {name: verdict.figures[name] for name in _FIGURES}
+        if any(getattr(row, name) != value for name, value in figures.items()):
+            changed.append(row)
+        vars(row).update(figures, revision=run.revision)
+        rows.append(row)
+    drafts = [
+        Draft(CLOSE, verdicts[row.account_id], questions[row.account_id], row.account_id) for row in changed
+    ]
+    closes = []
+    for row, draft, decision in zip(changed, drafts, record_all(drafts, actor=run.actor, at=at), strict=True):
+        row.decision_id = decision.pk
+        # An account with no positions owes a deficit, not margin.
+        is_called = draft.verdict.outcome == "margin_call" and bool(draft.question.account.positions)
+        closes.append(
+            Closed(row.account_id, draft.verdict, decision, is_called, row.account_id not in overtaken)
+        )
+    update_all([row for row in rows if row.pk is not None], ("revision", "decision", *_FIGURES))
+    insert_all([row for row in rows if row.pk is None])
+    return closes
+
+
+def _is_in_debit(closed: Closed) -> bool:
+    return closed.verdict.outcome == "margin_call" and not closed.is_called

@@ -1,0 +1,21 @@
+"""A trade or a payment brings an account's next step forward."""
+
+from collections.abc import Collection, Sequence
+from datetime import datetime
+from typing import Any
+
+from django.dispatch import receiver
+
+from accounts.book.models import Fill
+from accounts.book.signals import cash_moved, fills_recorded
+from compliance.day_trades.models import DayTradeWatch
+
+
+@receiver(fills_recorded)
+def look_after_fills(fills: Sequence[Fill], at: datetime, **details: Any) -> None:
+    look_now({fill.account_id for fill in fills}, at)
+
+
+@receiver(cash_moved)
+def look_now(account_ids: Collection[int], at: datetime, **details: Any) -> None:
+    DayTradeWatch.objects.filter(account_id__any=account_ids, closed_at=None).update(look_at=at)

@@ -1,0 +1,100 @@
+"""Takes each account's day trades through their timetable."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime, timedelta
+
+from django.db import transaction
+from django.db.models import Q
+
+from accounts.book.queries import accounts_with_day_trades, load_questions
+from accounts.standing import lock_accounts
+from compliance.day_trades.models import DayTradeWatch
+from compliance.day_trades.steps import Steps
+from rules.alerts.troubles import Troubles
+from rules.engine.account import AccountQuestion
+from rules.engine.day_trades import Timetable, timetable
+from rules.engine.marks import board_for
+from rules.engine.sessions import Session
+from rules.engine.text import N_
+from rules.foundation.bulk import chunks, insert_all, update_all
+from rules.foundation.clockwork import by_now
+
+Status = DayTradeWatch.Status
+BATCH = 500
+_AFTER_TROUBLE = timedelta(seconds=30)
+_CHANGING = (
+    "status",
+    "reminded_at",
+    "amount",
+    "asked_at",
+    "counted",
+    "deadline",
+    "notice",
+    "closed_at",
+    "look_at",
+)
+
+
+def watch_day_trades(at: datetime) -> int:
+    watches = DayTradeWatch.objects.filter(closed_at=None)
+    unwatched = set(accounts_with_day_trades()) - set(watches.values_list("account_id", flat=True))
+    due = sorted(unwatched | set(watches.filter(look_at__lte=at).values_list("account_id", flat=True)))
+    for batch in chunks(due, BATCH):
+        _watch(batch, at)
+    return len(due)
+
+
+@transaction.atomic
+def _watch(account_ids: Sequence[int], at: datetime) -> None:
+    lock_accounts(account_ids)
+    at = by_now(at)
+    questions = load_questions(account_ids, at)
+    troubles = Troubles("day_trades", N_("This account's day trades cannot be dealt with: %(cause)s"), at)
+    days: dict[tuple[int, date], tuple[Timetable, Session]] = {}
+    for account_id in account_ids:
+        with troubles.guard(account_id):
+            days |= {(account_id, day): found for day, found in _days(questions[account_id]).items()}
+    watches = _watches(account_ids, days, at)
+    batch = Steps(account_ids, questions, at)
+    for watch in watches:
+        watch.look_at = at + _AFTER_TROUBLE
+        if watch.account_id in troubles:
+            continue
+        with troubles.guard(watch.account_id):
+            if (found := days.get((watch.account_id, watch.day))) is None:
+                watch.status, watch.closed_at = Status.CLOSED, at
+            else:
+                batch.step(watch, *found)
+    batch.act()
+    update_all(watches, _CHANGING)
+    troubles.save(account_ids)
+
+
+def _days(q: AccountQuestion) -> dict[date, tuple[Timetable, Session]]:
+    """For each day of which the account has day trades, the earliest timetable and its product's session."""
+    board = board_for(q.market, q.at)
+    held = [(timetable(q, lot), board[lot.contract].session) for lot in q.account.positions if lot.day_trade]
+    return {
+        times.day: (times, session) for times, session in sorted(held, key=lambda pair: pair[0], reverse=True)
+    }
+
+
+def _watches(
+    account_ids: Sequence[int], days: Mapping[tuple[int, date], tuple[Timetable, Session]], at: datetime
+) -> list[DayTradeWatch]:
+    relevant = Q(closed_at=None) | Q(day__any={day for _account_id, day in days})
+    stored = DayTradeWatch.objects.filter(relevant, account_id__any=account_ids)
+    known = {(watch.account_id, watch.day): watch for watch in stored}
+    new = [
+        DayTradeWatch(
+            account_id=account_id, day=day, status=Status.OPEN, deadline=times.forced_from, look_at=at
+        )
+        for (account_id, day), (times, _session) in days.items()
+        if (account_id, day) not in known
+    ]
+    insert_all(new)
+    for key, watch in known.items():
+        if watch.closed_at is not None and key in days:
+            watch.status, watch.closed_at = Status.OPEN, None
+    watches = [watch for watch in (*known.values(), *new) if watch.closed_at is None]
+    return sorted(watches, key=lambda watch: (watch.account_id, watch.day))

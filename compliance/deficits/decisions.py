@@ -1,0 +1,24 @@
+from django.utils.translation import gettext_lazy as _
+
+from rules.decisions.kinds import Kind
+from rules.engine.deficits import DeficitQuestion, assess_deficit
+
+DEFICIT = Kind(
+    "deficit",
+    _("Deficit"),
+    {
+        "demanded": (_("Demanded"), "bad"),
+        "due_moved": (_("Deadline moved"), "neutral"),
+        "default_due": (_("Default due for reporting"), "bad"),
+        "reported": (_("Default reported"), "bad"),
+    },
+    headline=("amount", "due", "note"),
+)
+PAYMENT = Kind(
+    "deficit_payment",
+    _("Payment of a deficit"),
+    {"covered": (_("Made good"), "good"), "owing": (_("Not paid in full"), "warn")},
+    DeficitQuestion,
+    assess_deficit,
+    headline=("amount", "paid", "equity"),
+)

@@ -1,0 +1,5 @@
+from compliance.deficits.services.defaults import find_defaults, report_default
+from compliance.deficits.services.demands import demand_deficits, move_due_dates
+from compliance.deficits.services.payments import count_payments
+
+__all__ = ["count_payments", "demand_deficits", "find_defaults", "move_due_dates", "report_default"]

@@ -1,0 +1,57 @@
+"""An unpaid deficit falls due as a default (違約). An officer reports it; nothing here does."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from accounts.services import record_default
+from accounts.standing import lock_accounts
+from compliance.deficits.models import Deficit
+from compliance.deficits.services.demands import move_due_dates, record
+from compliance.deficits.services.payments import count_payments
+from rules.engine.calendar import local_date
+from rules.engine.errors import Refusal
+from rules.engine.text import N_
+from rules.foundation.actors import SYSTEM, Actor
+from rules.foundation.bulk import chunks, update_all
+
+Status = Deficit.Status
+BATCH = 500
+
+
+def find_defaults(at: datetime) -> int:
+    """The days run from the notice, so a demand that has not gone out is never overdue."""
+    overdue = Deficit.objects.filter(
+        status=Status.DEMANDED, due__lt=local_date(at), notice__sent_at__isnull=False
+    )
+    if not overdue.exists():
+        return 0
+    move_due_dates(at)
+    found = 0
+    for batch in chunks(list(overdue.order_by("pk").values_list("account_id", flat=True)), BATCH):
+        with transaction.atomic():
+            lock_accounts(batch)
+            count_payments(batch, at)
+            unpaid = list(overdue.filter(account_id__any=batch).order_by("pk"))
+            for deficit in unpaid:
+                deficit.status = Status.DEFAULT_DUE
+            update_all(unpaid, ("status",))
+            found += len(record(unpaid, "default_due", actor=SYSTEM, at=at))
+    return found
+
+
+@transaction.atomic
+def report_default(deficit: Deficit, note: str, *, actor: Actor, at: datetime) -> Deficit:
+    """Records that the default has been reported, which bars the trader."""
+    actor.require("deficits.report_default")
+    lock_accounts([deficit.account_id])
+    deficit.refresh_from_db()
+    if deficit.status != Status.DEFAULT_DUE:
+        raise Refusal("default_not_due", N_("This deficit is not due for reporting as a default."))
+    record([deficit], "reported", actor=actor, at=at, note=note)
+    deficit.default = record_default(
+        deficit.account.trader, local_date(at), deficit.amount - deficit.paid, note=note, actor=actor, at=at
+    )
+    deficit.status = Status.REPORTED
+    deficit.save(update_fields=["default", "status"])
+    return deficit

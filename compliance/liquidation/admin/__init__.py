@@ -1,0 +1,3 @@
+from compliance.liquidation.admin import controls, liquidations, orders
+
+__all__ = ["controls", "liquidations", "orders"]

@@ -1,0 +1,75 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from accounts.listing import AccountRecordAdmin
+from compliance.liquidation.admin.orders import fills_section, orders_section
+from compliance.liquidation.models import Controls, Liquidation
+from compliance.liquidation.services import release_liquidation, stop_liquidation
+from rules.decisions.display import checks_section, timeline_of
+from rules.foundation.actors import acting
+from rules.foundation.admin import verb
+from rules.foundation.display import badge, status_column
+from rules.foundation.forms import ReasonForm
+from rules.foundation.pages import Section
+
+TONES = {
+    "awaiting_notice": "bad",
+    "awaiting_dealer": "bad",
+    "working": "warn",
+    "waiting": "warn",
+    "stopping": "warn",
+    "done": "good",
+    "withdrawn": "neutral",
+}
+
+
+def _can_change(liquidation: Liquidation) -> bool:
+    return liquidation.is_open and liquidation.status != Liquidation.Status.STOPPING
+
+
+@admin.register(Liquidation)
+class LiquidationAdmin(AccountRecordAdmin):
+    list_display = ["account", "reason", "state", "risk_indicator", "opened_at", "closed_at"]
+    list_filter = ["status", "reason"]
+    facts = [
+        *("account", "reason", "state", "cause", "opened_at", "notice", "notice_given"),
+        *("dealer_released_at", "released_at", "closed_at", "report"),
+    ]
+    state = status_column(TONES)
+
+    def sections(self, request: HttpRequest, liquidation: Liquidation) -> list[Section]:
+        orders = list(liquidation.orders.order_by("pk"))
+        why = [checks_section(liquidation.cause.checks, _("Why"))] if liquidation.cause.checks else []
+        return [*why, orders_section(orders), fills_section(orders), timeline_of(liquidation)]
+
+    @admin.display(description=_("notice given"))
+    def notice_given(self, liquidation: Liquidation) -> Any:
+        return liquidation.notice and (liquidation.notice.sent_at or badge(_("Not yet"), "bad"))
+
+    @verb(
+        _("Release the orders"),
+        "liquidation.release_liquidation",
+        when=lambda liquidation: _can_change(liquidation) and not liquidation.may_go(Controls.current()),
+        primary=True,
+        explanation=_(
+            "They are checked against the account as it stands now, and go once the notice has gone out."
+        ),
+    )
+    def release(self, request: HttpRequest, liquidation: Liquidation, data: dict[str, Any]) -> None:
+        release_liquidation(liquidation, **acting(request))
+
+    @verb(
+        _("Stop this liquidation"),
+        "liquidation.stop_liquidation",
+        form=ReasonForm,
+        when=_can_change,
+        explanation=_(
+            "Its orders are cancelled. If the account is still below its ratio, another is opened at once: "
+            "to hold that too, pause liquidation first."
+        ),
+    )
+    def stop(self, request: HttpRequest, liquidation: Liquidation, data: dict[str, Any]) -> None:
+        stop_liquidation(liquidation, data["reason"], **acting(request))

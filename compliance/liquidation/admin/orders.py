@@ -1,0 +1,128 @@
+"""Liquidation orders, and the manual desk: where a dealer enters what became of one."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from accounts.listing import AccountRecordAdmin
+from compliance.liquidation.models import LiquidationOrder
+from compliance.liquidation.services import advance, end_order, enter_fill
+from compliance.liquidation.services.reports import fills_for
+from rules.foundation.actors import acting
+from rules.foundation.admin import verb
+from rules.foundation.display import badge, status_column
+from rules.foundation.forms import AmountField
+from rules.foundation.pages import Section, paragraph, table
+
+TONES = {"held": "warn", "working": "warn", "cancelling": "bad", "ending": "warn", "filled": "good"}
+_PERMISSION = "liquidation.report_liquidationorder"
+
+
+def instruction(order: LiquidationOrder) -> str:
+    words = (
+        gettext("Buy %(lots)s of %(contract)s")
+        if order.lots > 0
+        else gettext("Sell %(lots)s of %(contract)s")
+    )
+    return words % {"lots": abs(order.lots), "contract": order.contract}
+
+
+def orders_section(orders: Sequence[LiquidationOrder]) -> Section:
+    rows = [
+        (
+            order,
+            instruction(order),
+            abs(order.filled_lots),
+            badge(order.get_status_display(), TONES.get(order.status, "neutral")),
+            order.get_gateway_display(),
+            order.sent_at,
+            order.end_reason,
+        )
+        for order in orders
+    ]
+    headers = [
+        _("reference"),
+        _("order"),
+        _("lots filled"),
+        _("status"),
+        _("gateway"),
+        _("sent"),
+        _("why it ended"),
+    ]
+    return table(_("Orders"), headers, rows)
+
+
+def fills_section(orders: Sequence[LiquidationOrder]) -> Section:
+    rows = [(f.filled_at, f.contract, f.lots, f.price, f.fee, f.tax) for f in fills_for(orders)]
+    return table(_("Fills"), [_("time"), _("contract"), _("lots"), _("price"), _("fee"), _("tax")], rows)
+
+
+class FillForm(forms.Form):
+    lots = forms.IntegerField(label=_("Lots filled"), min_value=1, max_value=10**6)
+    price = AmountField(label=_("Price"))
+    reference = forms.CharField(
+        label=_("The fill's reference"),
+        max_length=60,
+        help_text=_(
+            "As the order system gives it, so that the fill counts once if it also comes by file or API."
+        ),
+    )
+
+
+class EndForm(forms.Form):
+    filled_lots = forms.IntegerField(label=_("Lots filled in all"), min_value=0, max_value=10**6)
+    note = forms.CharField(label=_("Why it ended"), max_length=500, required=False)
+
+
+@admin.register(LiquidationOrder)
+class LiquidationOrderAdmin(AccountRecordAdmin):
+    list_display = ["reference", "account", "what", "filled_lots", "state", "gateway", "sent_at"]
+    list_filter = ["status", "gateway"]
+    search_fields = [*AccountRecordAdmin.search_fields, "=reference"]
+    facts = [*list_display, "liquidation", "day_trade", "attempt", "accepted_at", "end_reason", "closed_at"]
+    state = status_column(TONES)
+
+    def sections(self, request: HttpRequest, order: LiquidationOrder) -> list[Section]:
+        sections = [fills_section([order])]
+        if order.cancel_first and order.is_at_gateway:
+            sections.insert(0, paragraph(_("Cancel these orders of the trader's first"), order.cancel_first))
+        return sections
+
+    @admin.display(description=_("order"))
+    def what(self, order: LiquidationOrder) -> str:
+        return instruction(order)
+
+    @verb(
+        _("Enter a fill"),
+        _PERMISSION,
+        form=FillForm,
+        when=lambda order: order.sent_at is not None and order.closed_at is None,
+        primary=True,
+    )
+    def fill(self, request: HttpRequest, order: LiquidationOrder, data: dict[str, Any]) -> None:
+        enter_fill(order, **data, **acting(request))
+
+    def fill_initial(self, request: HttpRequest, order: LiquidationOrder) -> dict[str, Any]:
+        return {"lots": abs(order.unfilled)}
+
+    @verb(
+        _("Report it as ended"),
+        _PERMISSION,
+        form=EndForm,
+        when=lambda order: order.sent_at is not None and order.closed_at is None,
+        explanation=_(
+            "It was rejected, cancelled or left unfilled. What is still to be closed is then sent again."
+        ),
+    )
+    def end(self, request: HttpRequest, order: LiquidationOrder, data: dict[str, Any]) -> None:
+        by = acting(request)
+        end_order(order, **data, **by)
+        advance([order.account_id], by["at"])
+
+    def end_initial(self, request: HttpRequest, order: LiquidationOrder) -> dict[str, Any]:
+        return {"filled_lots": abs(order.filled_lots)}

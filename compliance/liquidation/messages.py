@@ -1,0 +1,69 @@
+"""What the firm's order system is sent. This format is public: add fields, rename none."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from accounts.models import Account
+from compliance.liquidation.models import Gateway, LiquidationOrder
+from compliance.outbox.services import Outgoing
+from rules.decisions.hashing import digest_of
+
+HTTP_TOPIC = "order_system"
+SIMULATOR_TOPIC = "order_simulator"
+_TOPICS: dict[str, str] = {Gateway.HTTP: HTTP_TOPIC, Gateway.SIMULATOR: SIMULATOR_TOPIC}
+
+
+def about(orders: Sequence[LiquidationOrder], cancellations: Sequence[LiquidationOrder]) -> list[Outgoing]:
+    """Cancellations go first. The manual desk reads the orders themselves, so it is sent nothing."""
+    numbers = _numbers({order.account_id for order in (*orders, *cancellations)})
+    return [
+        *(
+            Outgoing(
+                _TOPICS[order.gateway],
+                f"{order.reference}-cancel",
+                {"type": "cancel", "account": numbers[order.account_id], "reference": order.reference},
+                order.account_id,
+                priority=-1,
+            )
+            for order in cancellations
+            if order.gateway in _TOPICS
+        ),
+        *(
+            Outgoing(_TOPICS[order.gateway], order.reference, _order(order, numbers), order.account_id)
+            for order in orders
+            if order.gateway in _TOPICS
+        ),
+    ]
+
+
+def about_traders_orders(references: Mapping[int, Sequence[str]]) -> list[Outgoing]:
+    numbers = _numbers(list(references))
+    return [
+        Outgoing(
+            HTTP_TOPIC,
+            f"cancel-{account_id}-{digest_of(listed)[:24]}",
+            {"type": "cancel_traders_orders", "account": numbers[account_id], "references": listed},
+            account_id,
+        )
+        for account_id, listed in references.items()
+    ]
+
+
+def _order(order: LiquidationOrder, numbers: Mapping[int, str]) -> dict[str, Any]:
+    return {
+        "type": "order",
+        "reference": order.reference,
+        "account": numbers[order.account_id],
+        "contract": order.contract,
+        "lots": str(order.lots),
+        "price_type": "market",
+        "condition": "IOC",
+        "close_only": True,
+        "day_trade": order.day_trade,
+        "reason": order.liquidation.reason,
+        "cancel_first": order.cancel_first.splitlines(),
+    }
+
+
+def _numbers(account_ids: Collection[int]) -> dict[int, str]:
+    return dict(Account.objects.filter(pk__any=account_ids).values_list("pk", "number"))

@@ -1,0 +1,77 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account
+from compliance.liquidation.models.controls import Gateway
+from compliance.liquidation.models.liquidations import Liquidation
+from rules.engine.liquidation import Cover
+from rules.foundation.records import Kept
+
+REFERENCE_PREFIX = "LQ"
+
+
+class LiquidationOrder(Kept):
+    """A market order, immediate or cancel, that may only close. Until it is over, it covers its lots."""
+
+    class Status(models.TextChoices):
+        HELD = "held", _("Held")
+        WORKING = "working", _("Working")
+        CANCELLING = "cancelling", _("Cancellation asked")
+        ENDING = "ending", _("Ended; fills awaited")
+        FILLED = "filled", _("Filled")
+        ENDED = "ended", _("Ended unfilled or in part")
+        WITHDRAWN = "withdrawn", _("Never sent")
+
+    liquidation = models.ForeignKey(
+        Liquidation, models.PROTECT, related_name="orders", verbose_name=_("liquidation")
+    )
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("account"))
+    reference = models.CharField(_("reference"), max_length=40)
+    contract = models.CharField(_("contract"), max_length=40)
+    lots = models.IntegerField(_("lots"))
+    day_trade = models.BooleanField(_("day trade"), default=False)
+    attempt = models.PositiveIntegerField(_("attempt"), default=1)
+    status = models.CharField(_("status"), max_length=20, choices=Status)
+    gateway = models.CharField(_("gateway"), max_length=20, choices=Gateway, blank=True)
+    cancel_first = models.TextField(_("the trader's orders to cancel first"), blank=True)  # one a line
+    filled_lots = models.IntegerField(_("lots filled"), default=0)  # as the book has them
+    reported_lots = models.IntegerField(_("lots filled, by the gateway's report"), null=True)
+    end_reason = models.TextField(_("why it ended"), blank=True)
+    planned_at = models.DateTimeField(_("planned"))
+    not_before = models.DateTimeField(_("to be sent from"))
+    sent_at = models.DateTimeField(_("sent"), null=True)
+    accepted_at = models.DateTimeField(_("taken by the gateway"), null=True)
+    closed_at = models.DateTimeField(_("ended"), null=True)
+
+    class Meta(Kept.Meta):
+        verbose_name = _("liquidation order")
+        verbose_name_plural = _("liquidation orders")
+        permissions = [("report_liquidationorder", "Can report what became of a liquidation order")]
+        constraints = [
+            models.UniqueConstraint(fields=["reference"], name="one_liquidation_order_a_reference")
+        ]
+        indexes = [
+            models.Index(
+                fields=["status"], condition=models.Q(closed_at=None), name="open_liquidation_orders"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+    @property
+    def unfilled(self) -> int:
+        left = self.lots - self.filled_lots
+        return left if left * self.lots > 0 else 0
+
+    @property
+    def is_held(self) -> bool:
+        return self.status == self.Status.HELD
+
+    @property
+    def is_at_gateway(self) -> bool:
+        return self.status in (self.Status.WORKING, self.Status.CANCELLING)
+
+    @property
+    def cover(self) -> Cover:
+        return Cover(self.contract, self.unfilled, self.day_trade)

@@ -1,0 +1,35 @@
+from collections import Counter
+from collections.abc import Mapping
+from datetime import datetime
+
+from django.db.models import F, Q
+
+from compliance.liquidation.models import Liquidation, LiquidationOrder
+from rules.engine.account import AccountQuestion
+from rules.engine.liquidation import Reason, actionable_lots
+from rules.engine.trades import closable
+
+
+def uncovered(questions: Mapping[int, AccountQuestion]) -> set[int]:
+    """The accounts with actionable lots that no order to close everything, nor any sent order, stands for."""
+    if not questions:
+        return set()
+    counts = Q(liquidation__reason=Reason.RISK_INDICATOR.value) | ~Q(status=LiquidationOrder.Status.HELD)
+    orders = LiquidationOrder.objects.filter(counts, account_id__any=list(questions), closed_at=None)
+    cover: Counter[tuple[int, str]] = Counter()
+    for account_id, contract, lots in orders.values_list(
+        "account_id", "contract", F("lots") - F("filled_lots")
+    ):
+        cover[account_id, contract] += lots
+    return {
+        account_id
+        for account_id, q in questions.items()
+        if any(closable(lots, cover[account_id, name]) != -lots for name, lots in actionable_lots(q).items())
+    }
+
+
+def count_forced(account_id: int, since: datetime, until: datetime) -> int:
+    """Those that traded. The routine close of a day trade is not held against a trader."""
+    traded = Liquidation.objects.filter(account_id=account_id, opened_at__range=(since, until))
+    traded = traded.filter(Q(orders__filled_lots__gt=0) | Q(orders__filled_lots__lt=0))
+    return traded.exclude(reason=Reason.DAY_TRADE.value).distinct().count()

@@ -1,0 +1,157 @@
+"""Moves open liquidations on. It looks at how things stand, so a second run finds nothing to do."""
+
+from collections.abc import Collection
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import F, Q
+
+from accounts.book.queries import load_questions
+from accounts.standing import lock_accounts
+from compliance.liquidation.models import Controls, Liquidation, LiquidationOrder
+from compliance.liquidation.services.following import cancel, fit_to_positions, settle_orders
+from compliance.liquidation.services.planning import JOB, TROUBLE, adopt, next_phase, plan
+from compliance.liquidation.services.results import end_liquidations
+from compliance.liquidation.services.sending import Dispatch
+from compliance.liquidation.services.worksheet import Why, Worksheet
+from compliance.notices.models import Notice
+from rules.alerts.troubles import Troubles
+from rules.engine.account import AccountQuestion
+from rules.engine.liquidation import PlanOutcome, Reason, actionable_lots
+from rules.engine.risk import RiskOutcome, assess_risk
+from rules.foundation.actors import SYSTEM
+from rules.foundation.bulk import chunks
+from rules.foundation.clockwork import by_now
+
+Status = Liquidation.Status
+BATCH = 500
+_AFTER_TROUBLE = timedelta(seconds=30)
+
+
+def advance_due(at: datetime) -> int:
+    """The worst accounts first. Gives how many were looked at."""
+    due = Q(look_at__lte=at) | Q(status=Status.AWAITING_NOTICE, notice__sent_at__isnull=False)
+    controls = Controls.current()
+    if controls.paused_at is None:
+        due |= Q(status=Status.AWAITING_DEALER, dealer_released_at__isnull=False)
+    if controls.releases_by_itself:
+        due |= Q(status=Status.AWAITING_DEALER, needs_dealer=False)
+    worst_first = (F("risk_indicator").asc(nulls_last=True), "pk")
+    waiting = Liquidation.objects.filter(due, closed_at=None).order_by(*worst_first)
+    account_ids = list(dict.fromkeys(waiting.values_list("account_id", flat=True)))
+    for batch in chunks(account_ids, BATCH):
+        advance(batch, at)
+    return len(account_ids)
+
+
+@transaction.atomic
+def advance(account_ids: Collection[int], at: datetime) -> None:
+    lock_accounts(account_ids)
+    at = by_now(at)
+    sheet = Worksheet(account_ids, actor=SYSTEM, at=at)
+    busy = [account_id for account_id in account_ids if sheet.liquidations.get(account_id)]
+    if not busy:
+        return
+    questions = load_questions(busy, at)
+    run = _Run(sheet, busy)
+    troubles = Troubles(JOB, TROUBLE, at)
+    for account_id in busy:
+        with troubles.guard(account_id):
+            run.advance_account(account_id, questions[account_id])
+        if account_id in troubles:
+            run.put_off(account_id)
+    run.dispatch.send()
+    sheet.save()
+    end_liquidations(run.ended, questions, at)
+    troubles.save(busy)
+
+
+class _Run:
+    def __init__(self, sheet: Worksheet, account_ids: Collection[int]) -> None:
+        self.sheet, self.at = sheet, sheet.at
+        self.dispatch = Dispatch(sheet)
+        self.ended: list[Liquidation] = []
+        notice_ids = [
+            each.notice_id for key in account_ids for each in sheet.liquidations[key] if each.notice_id
+        ]
+        sent = Notice.objects.filter(pk__any=notice_ids, sent_at__lte=self.at)
+        self.notice_times: dict[int | None, datetime | None] = dict(sent.values_list("pk", "sent_at"))
+
+    def put_off(self, account_id: int) -> None:
+        for liquidation in self.sheet.liquidations[account_id]:
+            liquidation.look_at = self.at + _AFTER_TROUBLE
+            if liquidation.status in (Status.AWAITING_NOTICE, Status.AWAITING_DEALER):
+                liquidation.status = Status.WAITING
+
+    def advance_account(self, account_id: int, q: AccountQuestion) -> None:
+        sheet = self.sheet
+        settle_orders(sheet, account_id)
+        fit_to_positions(sheet, self.dispatch, account_id, q)
+        # Those that close everything go first: the others then see their orders as cover.
+        for liquidation in sorted(sheet.liquidations[account_id], key=lambda each: not _closes_all(each)):
+            has_more = False
+            if liquidation.status == Status.STOPPING:
+                for order in sheet.orders_of(liquidation):
+                    cancel(sheet, self.dispatch, order, Why.STOPPED)
+            elif _closes_all(liquidation):
+                self._keep_what_is_due(liquidation, q)
+            else:
+                has_more = self._plan_again(liquidation, q)
+            self._move_on(liquidation, q, has_more)
+
+    def _keep_what_is_due(self, liquidation: Liquidation, q: AccountQuestion) -> None:
+        """Until its first order goes, a recovery withdraws it. After that, only the session's end does."""
+        held = [order for order in self.sheet.orders_of(liquidation) if order.is_held]
+        if not held:
+            return
+        is_due = liquidation.released_at is not None or assess_risk(q).outcome == RiskOutcome.LIQUIDATE
+        actionable = actionable_lots(q)
+        for order in held:
+            if order.contract not in actionable:
+                self.sheet.withdraw(order, Why.SESSION_ENDED)
+            elif not is_due:
+                self.sheet.withdraw(order, Why.NO_LONGER_DUE)
+
+    def _plan_again(self, liquidation: Liquidation, q: AccountQuestion) -> bool:
+        """From what is left, at today's prices. Gives whether it may need further orders later."""
+        sheet = self.sheet
+        own = sheet.orders_of(liquidation)
+        held = [order for order in own if order.is_held]
+        if len(held) < len(own) or any(order.not_before > self.at for order in held):
+            return True
+        cover = [
+            order
+            for order in sheet.open_orders(liquidation.account_id)
+            if order.liquidation is not liquidation
+        ]
+        question, verdict = plan(liquidation, q, cover)
+        if verdict.figures["orders"] != {order.contract: order.lots for order in held}:
+            for order in held:
+                sheet.withdraw(order, Why.PLANNED_AGAIN)
+            adopt(sheet, liquidation, question, verdict)
+        return bool(cover) or verdict.outcome == PlanOutcome.WAITING
+
+    def _move_on(self, liquidation: Liquidation, q: AccountQuestion, has_more: bool) -> None:
+        orders = self.sheet.orders_of(liquidation)
+        if not orders and not has_more:
+            self.ended.append(liquidation)
+            return
+        held = [order for order in orders if order.is_held]
+        later = [order.not_before for order in held if order.not_before > self.at]
+        liquidation.look_at = min([next_phase(q), *later])
+        if liquidation.status != Status.STOPPING:
+            liquidation.status = self._release(liquidation, held) if orders else Status.WAITING
+
+    def _release(self, liquidation: Liquidation, held: list[LiquidationOrder]) -> Status:
+        notice_time = self.notice_times.get(liquidation.notice_id)
+        if held and liquidation.notice_id is not None and notice_time is None:
+            return Status.AWAITING_NOTICE
+        if held and not liquidation.may_go(self.sheet.controls):
+            return Status.AWAITING_DEALER
+        if ready := [order for order in held if order.not_before <= self.at]:
+            self.dispatch.release(liquidation, ready, notice_time)
+        return Status.WORKING
+
+
+def _closes_all(liquidation: Liquidation) -> bool:
+    return liquidation.reason == Reason.RISK_INDICATOR

@@ -1,0 +1,115 @@
+"""What a dealer does: release a liquidation, stop one, and enter a fill at the manual desk."""
+
+from collections.abc import Collection
+from datetime import datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from accounts.book.services import FillEntry, record_fills
+from accounts.models import Delegation
+from accounts.scope import require_delegation
+from accounts.standing import lock_accounts
+from compliance.liquidation import decisions
+from compliance.liquidation.models import Controls, Liquidation, LiquidationOrder
+from compliance.liquidation.services.advancing import advance
+from compliance.liquidation.waking import kick
+from rules.decisions.services import Draft, record_act, record_all, subject_of
+from rules.engine.calendar import local_date
+from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.text import N_
+from rules.engine.verdicts import Verdict
+from rules.foundation.actors import SYSTEM, Actor
+
+Status = Liquidation.Status
+
+
+@transaction.atomic
+def release_liquidation(liquidation: Liquidation, *, actor: Actor, at: datetime) -> Liquidation:
+    """Its orders are checked again first, and still wait for the notice."""
+    actor.require("liquidation.release_liquidation")
+    require_delegation(actor, liquidation.account, Delegation.Duty.LIQUIDATION, local_date(at))
+    _lock_open(liquidation)
+    if liquidation.may_go(Controls.current()):
+        raise Refusal("already_released", N_("This liquidation is not waiting for a dealer."))
+    liquidation.dealer_released_at = at
+    liquidation.save(update_fields=["dealer_released_at"])
+    about = {"account_id": liquidation.account_id, "subject": subject_of(liquidation)}
+    record_act(decisions.RELEASE, "approved", {}, actor=actor, at=at, **about)
+    return _advanced(liquidation, at)
+
+
+@transaction.atomic
+def stop_liquidation(liquidation: Liquidation, note: str, *, actor: Actor, at: datetime) -> Liquidation:
+    """If the account is still below its ratio, the monitor opens another."""
+    actor.require("liquidation.stop_liquidation")
+    if not note.strip():
+        raise InvalidInput("missing_reason", N_("Give a reason."), field="reason")
+    _lock_open(liquidation)
+    stop_all([liquidation.pk], {"note": note}, at, actor)
+    return _advanced(liquidation, at)
+
+
+def stop_all(
+    liquidation_ids: Collection[int], figures: dict[str, str], at: datetime, actor: Actor = SYSTEM
+) -> None:
+    """The caller has locked the accounts."""
+    if not liquidation_ids:
+        return
+    going = Liquidation.objects.filter(pk__any=liquidation_ids, closed_at=None).exclude(
+        status=Status.STOPPING
+    )
+    drafts = [
+        Draft(decisions.RELEASE, Verdict("stopped", figures), None, each.account_id, subject_of(each))
+        for each in going.order_by("pk")
+    ]
+    going.update(status=Status.STOPPING, look_at=at)
+    record_all(drafts, actor=actor, at=at)
+    kick()
+
+
+@transaction.atomic
+def enter_fill(
+    order: LiquidationOrder, lots: int, price: Decimal, reference: str, *, actor: Actor, at: datetime
+) -> LiquidationOrder:
+    """`lots` is a count: the side is the order's. `reference` is the exchange's, so a fill counts once."""
+    actor.require("liquidation.report_liquidationorder")
+    require_delegation(actor, order.account, Delegation.Duty.LIQUIDATION, local_date(at))
+    lock_accounts([order.account_id])
+    order.refresh_from_db()
+    if order.sent_at is None or order.closed_at is not None:
+        raise Refusal("order_not_working", N_("This order is not working."))
+    if not 0 < lots <= abs(order.unfilled):
+        template = N_("From 1 to %(most)s lots of this order can still be filled.")
+        raise InvalidInput("invalid_lots", template, field="lots", most=abs(order.unfilled))
+    entry = FillEntry(
+        order.account_id,
+        reference,
+        order.contract,
+        lots if order.lots > 0 else -lots,
+        price,
+        at,
+        day_trade=order.day_trade,
+        order_reference=order.reference,
+    )
+    # An introducing broker may not book fills at large, but may book this one.
+    if not record_fills([entry], actor=Actor(actor.name), at=at):
+        raise Refusal(
+            "fill_known", N_("A fill with this reference is in the book already."), field="reference"
+        )
+    advance([order.account_id], at)
+    order.refresh_from_db()
+    return order
+
+
+def _lock_open(liquidation: Liquidation) -> None:
+    lock_accounts([liquidation.account_id])
+    liquidation.refresh_from_db()
+    if not liquidation.is_open or liquidation.status == Status.STOPPING:
+        raise Refusal("liquidation_ended", N_("This liquidation has ended or is being stopped."))
+
+
+def _advanced(liquidation: Liquidation, at: datetime) -> Liquidation:
+    advance([liquidation.account_id], at)
+    liquidation.refresh_from_db()
+    return liquidation

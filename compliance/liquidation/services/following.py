@@ -1,0 +1,52 @@
+"""Keeps an account's liquidation orders in step with their fills and with what it still holds."""
+
+from compliance.liquidation.models import Liquidation, LiquidationOrder
+from compliance.liquidation.services.sending import Dispatch
+from compliance.liquidation.services.worksheet import Why, Worksheet
+from rules.engine.account import AccountQuestion
+from rules.engine.holdings import net_lots
+from rules.engine.trades import closable
+
+Status = LiquidationOrder.Status
+
+
+def settle_orders(sheet: Worksheet, account_id: int) -> None:
+    """An order is over only once the book has its fills. What it left unfilled is held to be sent again."""
+    for order in sheet.open_orders(account_id):
+        if not order.unfilled:
+            sheet.change(order, status=Status.FILLED, closed_at=sheet.at)
+        elif order.status == Status.ENDING and abs(order.filled_lots) >= abs(order.reported_lots or 0):
+            sheet.change(order, status=Status.ENDED, closed_at=sheet.at)
+            if order.liquidation.status != Liquidation.Status.STOPPING:
+                sheet.hold(
+                    order.liquidation,
+                    order.contract,
+                    order.unfilled,
+                    attempt=order.attempt + 1,
+                    cancel_first=order.cancel_first,
+                    not_before=max(sheet.at, (order.sent_at or sheet.at) + sheet.controls.resend_interval),
+                )
+
+
+def fit_to_positions(sheet: Worksheet, dispatch: Dispatch, account_id: int, q: AccountQuestion) -> None:
+    """The trader may have closed lots too. No order may then stand for more than is left."""
+    room = dict(net_lots(q.account.positions))
+    for order in sorted(sheet.open_orders(account_id), key=lambda order: order.is_held):
+        fitting = closable(room.get(order.contract, 0), order.unfilled)
+        room[order.contract] = room.get(order.contract, 0) + fitting
+        if fitting == order.unfilled:
+            continue
+        if order.is_held and fitting:
+            sheet.change(order, lots=fitting)
+            sheet.note_order(order, "reduced", why=Why.POSITION_CLOSED.value)
+        else:
+            cancel(sheet, dispatch, order, Why.POSITION_CLOSED)
+
+
+def cancel(sheet: Worksheet, dispatch: Dispatch, order: LiquidationOrder, why: Why) -> None:
+    if order.is_held:
+        sheet.withdraw(order, why)
+    elif order.status == Status.WORKING:
+        sheet.change(order, status=Status.CANCELLING)
+        sheet.note_order(order, "cancelling", why=why.value)
+        dispatch.cancel(order)

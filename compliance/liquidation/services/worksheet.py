@@ -1,0 +1,138 @@
+"""The open liquidations of a batch of locked accounts, changed in memory and then written at once."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from compliance.liquidation import decisions
+from compliance.liquidation.models import Controls, Liquidation, LiquidationOrder
+from compliance.liquidation.models.orders import REFERENCE_PREFIX
+from rules.decisions.kinds import Kind
+from rules.decisions.services import Draft, record_all, subject_of
+from rules.engine.calendar import local_date
+from rules.engine.liquidation import Reason
+from rules.engine.verdicts import Verdict
+from rules.foundation.actors import Actor
+from rules.foundation.bulk import insert_all, reserve_ids, update_all
+
+OrderStatus = LiquidationOrder.Status
+
+_LIQUIDATION_FIELDS = (
+    "status",
+    "notice",
+    "needs_dealer",
+    "dealer_released_at",
+    "released_at",
+    "look_at",
+)
+_ORDER_FIELDS = (
+    "lots",
+    "status",
+    "gateway",
+    "cancel_first",
+    "reported_lots",
+    "end_reason",
+    "sent_at",
+    "closed_at",
+)
+
+
+class Why(StrEnum):
+    """Why an order was withdrawn, reduced or cancelled."""
+
+    POSITION_CLOSED = "position_closed"
+    NO_LONGER_DUE = "no_longer_due"
+    PLANNED_AGAIN = "planned_again"
+    SESSION_ENDED = "session_ended"
+    STOPPED = "liquidation_stopped"
+
+
+class Worksheet:
+    def __init__(self, account_ids: Collection[int], *, actor: Actor, at: datetime) -> None:
+        self.actor, self.at = actor, at
+        self.controls = Controls.current()
+        self.liquidations: dict[int, list[Liquidation]] = defaultdict(list)
+        self._orders: dict[int, list[LiquidationOrder]] = defaultdict(list)
+        self._new: list[LiquidationOrder] = []
+        self._changed: dict[int, LiquidationOrder] = {}
+        self._records: list[tuple[Kind, Verdict, Any, Liquidation]] = []
+        self._orders_named: list[tuple[dict[str, Any], LiquidationOrder]] = []
+        still_open = {"account_id__any": account_ids, "closed_at": None}
+        for liquidation in Liquidation.objects.filter(**still_open).order_by("pk"):
+            self.liquidations[liquidation.account_id].append(liquidation)
+        by_id = {each.pk: each for listed in self.liquidations.values() for each in listed}
+        for order in LiquidationOrder.objects.filter(**still_open).order_by("pk") if by_id else ():
+            order.liquidation = by_id[order.liquidation_id]
+            self._orders[order.account_id].append(order)
+
+    def open_orders(self, account_id: int) -> list[LiquidationOrder]:
+        return [order for order in self._orders[account_id] if order.closed_at is None]
+
+    def orders_of(self, liquidation: Liquidation) -> list[LiquidationOrder]:
+        return [
+            order for order in self.open_orders(liquidation.account_id) if order.liquidation is liquidation
+        ]
+
+    def hold(self, liquidation: Liquidation, contract: str, lots: int, **fields: Any) -> LiquidationOrder:
+        order = LiquidationOrder(
+            liquidation=liquidation,
+            account_id=liquidation.account_id,
+            contract=contract,
+            lots=lots,
+            day_trade=liquidation.reason == Reason.DAY_TRADE,
+            status=OrderStatus.HELD,
+            planned_at=self.at,
+            **{"not_before": self.at, **fields},
+        )
+        self._orders[order.account_id].append(order)
+        self._new.append(order)
+        return order
+
+    def change(self, order: LiquidationOrder, **fields: Any) -> None:
+        vars(order).update(fields)
+        if not order._state.adding:
+            self._changed[order.pk] = order
+
+    def withdraw(self, order: LiquidationOrder, why: Why) -> None:
+        self.change(order, status=OrderStatus.WITHDRAWN, closed_at=self.at)
+        self.note_order(order, "withdrawn", why=why.value)
+
+    def record(self, kind: Kind, verdict: Verdict, liquidation: Liquidation, question: Any = None) -> None:
+        self._records.append((kind, verdict, question, liquidation))
+
+    def note(self, kind: Kind, outcome: str, liquidation: Liquidation, figures: Mapping[str, Any]) -> None:
+        self.record(kind, Verdict(outcome, figures), liquidation)
+
+    def note_order(self, order: LiquidationOrder, outcome: str, **more: Any) -> None:
+        figures = {"contract": order.contract, "lots": order.lots, **more}
+        self._orders_named.append((figures, order))
+        self.note(decisions.ORDER, outcome, order.liquidation, figures)
+
+    def number(self) -> None:
+        """Give the new records their ids and references."""
+        listed = [each for found in self.liquidations.values() for each in found]
+        for model, records in ((Liquidation, listed), (LiquidationOrder, self._new)):
+            if unnumbered := [record for record in records if record.pk is None]:
+                for record, pk in zip(unnumbered, reserve_ids(model, len(unnumbered)), strict=True):
+                    record.pk = pk
+        for order in self._new:
+            order.liquidation_id = order.liquidation.pk
+            order.reference = f"{REFERENCE_PREFIX}{local_date(self.at):%y%m%d}-{order.pk}"
+        for figures, order in self._orders_named:
+            figures["reference"] = order.reference
+
+    def save(self) -> None:
+        self.number()
+        listed = [each for found in self.liquidations.values() for each in found]
+        update_all([each for each in listed if not each._state.adding], _LIQUIDATION_FIELDS)
+        insert_all([each for each in listed if each._state.adding])
+        update_all(list(self._changed.values()), _ORDER_FIELDS)
+        insert_all(self._new)
+        drafts = [
+            Draft(kind, verdict, question, liquidation.account_id, subject_of(liquidation))
+            for kind, verdict, question, liquidation in self._records
+        ]
+        record_all(drafts, actor=self.actor, at=self.at)
+        self._new, self._changed, self._records, self._orders_named = [], {}, [], []

@@ -1,0 +1,20 @@
+"""Brings open liquidations forward when something has happened to their accounts."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+from compliance.liquidation.models import Liquidation
+
+
+def wake(account_ids: Collection[int], at: datetime) -> None:
+    """The caller has locked the accounts."""
+    if account_ids and Liquidation.objects.filter(account_id__any=account_ids, closed_at=None).update(
+        look_at=at
+    ):
+        kick()
+
+
+def kick() -> None:
+    from compliance.liquidation.tasks import advance_liquidations  # the tasks import the services
+
+    advance_liquidations.kick()

@@ -1,0 +1,1 @@
+"""Watches every account's margin, day and night."""

@@ -1,0 +1,66 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from accounts.models import Account
+from compliance.notices.models import Notice
+from rules.decisions.models import Decision
+from rules.foundation.fields import ExactField, RatioField
+from rules.foundation.records import Editable
+
+
+class RiskState(models.Model):
+    """What the exact engine last found. The decisions that matter are in the log; this row is overwritten."""
+
+    class Outcome(models.TextChoices):
+        NORMAL = "normal", _("Normal")
+        HIGH_RISK = "high_risk", _("High risk")
+        LIQUIDATE = "liquidate", _("Below the liquidation ratio")
+        REFER = "refer", _("An officer must look")
+        UNKNOWN = "unknown", _("Cannot be calculated")
+
+    account = models.OneToOneField(
+        Account, models.PROTECT, primary_key=True, related_name="risk", verbose_name=_("account")
+    )
+    outcome = models.CharField(_("state"), max_length=20, choices=Outcome)
+    equity = ExactField(_("equity"), null=True)
+    initial_margin = ExactField(_("initial margin"), null=True)
+    maintenance_margin = ExactField(_("maintenance margin"), null=True)
+    risk_indicator = RatioField(_("risk indicator"), null=True)
+    judged_at = models.DateTimeField(_("calculated"))
+    decision = models.ForeignKey(Decision, models.PROTECT, null=True, related_name="+", db_index=False)
+    notice = models.ForeignKey(
+        Notice, models.PROTECT, null=True, related_name="+", db_index=False, verbose_name=_("latest notice")
+    )
+    notice_session = models.CharField(max_length=20, blank=True)
+
+    class Meta:
+        verbose_name = _("account at risk")
+        verbose_name_plural = _("accounts at risk")
+        default_permissions = ("view",)
+        indexes = [
+            models.Index(
+                fields=["risk_indicator"], condition=~models.Q(outcome="normal"), name="accounts_at_risk"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return str(self.account)
+
+
+class PriceWatch(Editable):
+    """When a held contract's price counts as stale. There is one row, or none until it is changed."""
+
+    future_seconds = models.PositiveIntegerField(_("seconds without a future's price"), default=300)
+    option_seconds = models.PositiveIntegerField(_("seconds without an option's price"), default=1800)
+
+    class Meta(Editable.Meta):
+        verbose_name = verbose_name_plural = _("stale-price limits")
+        default_permissions = ("view", "change")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_row_of_price_watch")]
+
+    def __str__(self) -> str:
+        return str(self._meta.verbose_name)
+
+    @classmethod
+    def current(cls) -> "PriceWatch":
+        return cls.objects.first() or cls(pk=1)
