@@ -1,0 +1,78 @@
+"""A scenario's events are read from the decision log, so they are what the product really recorded."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from compliance.notices.models import Notice, NoticeKind
+from rules.decisions.models import Decision
+from rules.engine.text import to_wire
+
+Event = dict[str, Any]
+
+
+class EventLog:
+    def __init__(self, names: Mapping[int, str]) -> None:
+        self.events: list[Event] = []
+        self._names, self._last_read = names, 0
+        self._places = {account_id: place for place, account_id in enumerate(names)}
+
+    def read(self) -> None:
+        """What one step or instant has led to, account by account."""
+        new = list(Decision.objects.filter(pk__gt=self._last_read).defer("inputs", "checks").order_by("pk"))
+        if not new:
+            return
+        notices = Notice.objects.filter(kind=NoticeKind.HIGH_RISK, decision_id__gt=self._last_read)
+        noticed = set(notices.values_list("decision_id", flat=True))
+        self._last_read = new[-1].pk
+        ours = [(decision.account_id, decision) for decision in new if decision.account_id is not None]
+        for account_id, decision in sorted(ours, key=lambda pair: self._places[pair[0]]):
+            found = ("high_risk_notice", {}) if decision.pk in noticed else _event(decision)
+            if found is not None:
+                self.add(decision.at, account_id, found[0], **found[1])
+
+    def add(self, at: datetime, account_id: int, event: str, **details: Any) -> None:
+        self.events.append(to_wire({"at": at, "account": self._names[account_id], "event": event, **details}))
+
+
+def _event(decision: Decision) -> tuple[str, dict[str, Any]] | None:
+    figures = decision.figures
+    match decision.kind, decision.outcome:
+        case "margin_call", "raised" | "corrected":
+            return "margin_call", {
+                "amount": Decimal(figures["amount"]),
+                "deadline": _moment(figures["deadline"]),
+            }
+        case "margin_call", "withdrawn":
+            return "call_withdrawn", {}
+        case "margin_call", "deadline_moved":
+            return "deadline_moved", {"deadline": _moment(figures["deadline"])}
+        case "call_payment" | "call_deadline", "paid" | "equity":
+            return "call_cured", {"reason": decision.outcome}
+        case "liquidation_plan", "orders":
+            orders = [{"contract": name, "lots": lots} for name, lots in sorted(figures["orders"].items())]
+            return "liquidation", {"reason": figures["reason"], "orders": orders}
+        case "liquidation_result", "done":
+            return "liquidation_report", {}
+        case "liquidation_result", "withdrawn":
+            return "liquidation_withdrawn", {}
+        case "deficit", "demanded":
+            return "deficit_notice", {"amount": Decimal(figures["amount"]), "due": figures["due"]}
+        case "deficit", "default_due":
+            return "default_due", {}
+        case "deficit_payment", "covered":
+            return "deficit_covered", {}
+        case "additional_margin", _ if Decimal(figures["amount"]) != Decimal(figures["earlier_amount"]):
+            return "additional_margin", {"amount": Decimal(figures["amount"])}
+        case "day_trade", "reminded":
+            return "day_trade_reminder", {}
+        case "day_trade_leftover", "short":
+            return "day_trade_top_up", {"amount": Decimal(figures["amount"])}
+        case "risk", "refer":
+            return "referred", {}
+    return None
+
+
+def _moment(text: str) -> datetime:
+    return datetime.fromisoformat(text)

@@ -1,0 +1,94 @@
+"""Plays one scenario in the current database, which must be an empty sandbox."""
+
+from collections import defaultdict
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from itertools import count
+from typing import Any
+
+from accounts.book.services import FillEntry, deposit, record_fills, withdraw
+from compliance.liquidation.services import change_controls
+from compliance.liquidation.tasks import run_simulator
+from compliance.monitor.tasks import watch_prices
+from compliance.scenarios.clock import Clock
+from compliance.scenarios.events import Event, EventLog
+from compliance.scenarios.reading import Scenario
+from compliance.scenarios.staging import stage
+from rules.engine.calendar import local_date
+from rules.engine.contracts import product_of
+from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.sessions import session_at
+from rules.engine.text import N_
+from rules.foundation.actors import SYSTEM
+from rules.foundation.clockwork import catching_kicks
+from rules.market.queries import load_calendar
+from rules.market.services import close_market, push_prices, record_settlements
+
+# Longer than the New Year closure, since a first step may settle the last business day.
+_STAGED_BEFORE = timedelta(days=14)
+
+
+def play(scenario: Scenario) -> list[Event]:
+    start = scenario.steps[0].at if scenario.steps else scenario.until
+    player = _Player(scenario, start)
+    clock = Clock(start, also=[watch_prices] if scenario.price_checks else [], after_round=player.log.read)
+    for step in scenario.steps:
+        with clock.step(step.at):
+            try:
+                getattr(player, step.kind)(step.value, step.at)
+            except Refusal as refusal:
+                template = N_("%(path)s: %(cause)s")
+                raise InvalidInput(refusal.code, template, path=step.path, cause=str(refusal)) from None
+    clock.run_until(scenario.until)
+    return player.log.events
+
+
+class _Player:
+    """A method for each kind of step."""
+
+    def __init__(self, scenario: Scenario, start: datetime) -> None:
+        with catching_kicks():
+            self._accounts = stage(scenario, start - _STAGED_BEFORE, local_date(start))
+        self._scenario, self._serials = scenario, count(1)
+        self.log = EventLog({account.pk: name for name, account in self._accounts.items()})
+
+    def deposit(self, cash: dict[str, Any], at: datetime) -> None:
+        deposit(self._accounts[cash["account"]], cash["amount"], cash["currency"], actor=SYSTEM, at=at)
+
+    def withdraw(self, cash: dict[str, Any], at: datetime) -> None:
+        account = self._accounts[cash["account"]]
+        checked = withdraw(account, cash["amount"], cash["currency"], actor=SYSTEM, at=at)
+        if not checked.accepted:
+            self.log.add(
+                at, account.pk, "withdrawal_refused", amount=cash["amount"], code=checked.refusal_code
+            )
+
+    def fill(self, fill: dict[str, Any], at: datetime) -> None:
+        details = {name: value for name, value in fill.items() if name != "account"}
+        entry = FillEntry(
+            self._accounts[fill["account"]].pk, f"step-{next(self._serials)}", filled_at=at, **details
+        )
+        record_fills([entry], actor=SYSTEM, at=at)
+        push_prices({entry.contract: entry.price}, screened=False, actor=SYSTEM, at=at)
+
+    def prices(self, prices: dict[str, Decimal], at: datetime) -> None:
+        push_prices(prices, screened=self._scenario.price_checks, actor=SYSTEM, at=at)
+        run_simulator.kick()
+
+    def spots(self, spots: dict[str, Decimal], at: datetime) -> None:
+        push_prices({}, spots=spots, actor=SYSTEM, at=at)
+
+    def settle(self, prices: dict[str, Decimal], at: datetime) -> None:
+        calendar, products = load_calendar(), self._scenario.market.products
+        by_day: dict[date, dict[str, Decimal]] = defaultdict(dict)
+        for contract, price in prices.items():
+            by_day[session_at(products[product_of(contract)], calendar, at).day][contract] = price
+        for day in sorted(by_day):
+            record_settlements(day, by_day[day], actor=SYSTEM, at=at)
+
+    def close_market(self, day: date, at: datetime) -> None:
+        close_market(day, reason="Scenario", actor=SYSTEM, at=at)
+
+    def gateway(self, mode: str, at: datetime) -> None:
+        change_controls("Scenario", simulator_fills=mode == "fill", actor=SYSTEM, at=at)
+        run_simulator.kick()

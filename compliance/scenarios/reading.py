@@ -1,0 +1,133 @@
+"""Reads a scenario, whole, before any of it is played."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from rules.cases.reading import TERMS_FIELDS, Fields, read_market, read_policy, read_rulebook, read_terms
+from rules.engine.account import ZERO, Terms
+from rules.engine.calendar import local_date
+from rules.engine.contracts import parse_contract
+from rules.engine.market import CURRENCIES, HOME_CURRENCY, Market
+from rules.engine.marks import product_for
+from rules.engine.text import N_
+
+_CHANNELS = ("sms", "email", "phone", "in_person")
+_DERIVED_TERMS = ("barred", "long_options_only")  # these follow from records, and are not agreed
+
+
+@dataclass(frozen=True)
+class Holder:
+    terms: Terms
+    channels: list[str]
+    balance: Decimal
+
+
+@dataclass(frozen=True)
+class Step:
+    at: datetime
+    kind: str
+    value: Any
+    path: str
+
+
+@dataclass(frozen=True)
+class Scenario:
+    market: Market
+    rulebook: str
+    policy: Mapping[str, Any]
+    accounts: Mapping[str, Holder]
+    steps: list[Step]
+    until: datetime
+    price_checks: bool
+
+
+def read_scenario(raw: object) -> Scenario:
+    fields = Fields(raw).only(
+        "name", "market", "accounts", "steps", "until", "rulebook", "policy", "price_checks"
+    )
+    fields.text("name", None)
+    entries, until = fields.children("steps"), fields.moment("until")
+    day, rulebook = local_date(entries[0].moment("at") if entries else until), read_rulebook(fields)
+    market = read_market(fields.child("market").only("products", "fx", "closed_days"), day)
+    for code in market.terms:
+        market.product(code)
+    accounts: dict[str, Holder] = {}
+    for entry in fields.children("accounts"):
+        entry.only(
+            "id", "channels", "balance", *(name for name in TERMS_FIELDS if name not in _DERIVED_TERMS)
+        )
+        if (name := _name(entry, "id")) in accounts:
+            raise entry.error("id", N_("%(path)s is given twice."), code="repeated_field")
+        channels = entry.items("channels", optional=True)
+        agreed = [channels.choice(index, _CHANNELS) for index in channels] or ["sms"]
+        accounts[name] = Holder(read_terms(entry, day, rulebook), agreed, entry.number("balance", ZERO))
+    steps: list[Step] = []
+    for entry in entries:
+        step = _read_step(entry, accounts, market)
+        if step.at > until or (steps and step.at < steps[-1].at):
+            raise entry.error("at", N_("%(path)s is out of order: steps run in time order, up to “until”."))
+        steps.append(step)
+    policy = read_policy(fields, day)
+    return Scenario(market, rulebook, policy, accounts, steps, until, fields.flag("price_checks", False))
+
+
+def _read_step(entry: Fields, accounts: Collection[str], market: Market) -> Step:
+    def account(value: Fields) -> str:
+        if (name := _name(value, "account")) not in accounts:
+            raise value.error("account", N_("%(path)s: %(value)s is not among the accounts."))
+        return name
+
+    def contract(name: str) -> str:
+        product_for(market, parse_contract(name))
+        return name
+
+    def cash(value: Fields) -> dict[str, Any]:
+        value.only("account", "amount", "currency")
+        currency = value.choice("currency", CURRENCIES, HOME_CURRENCY)
+        return {"account": account(value), "amount": value.positive("amount"), "currency": currency}
+
+    def fill(value: Fields) -> dict[str, Any]:
+        value.only("account", "contract", "lots", "price", "day_trade", "fee", "tax")
+        return {
+            "account": account(value),
+            "contract": contract(value.contract()),
+            "lots": value.lots(),
+            "price": value.number("price"),
+            "day_trade": value.flag("day_trade", False),
+            "fee": value.number("fee", ZERO, least=0),
+            "tax": value.number("tax", ZERO, least=0),
+        }
+
+    def prices(value: Fields) -> dict[str, Decimal]:
+        return {contract(name): value.number(key) for name, key in value.contracts().items()}
+
+    def spots(value: Fields) -> dict[str, Decimal]:
+        return {market.product(code).code: value.number(code) for code in value}
+
+    def of_object(read: Callable[[Fields], Any]) -> Callable[[str], Any]:
+        return lambda kind: read(entry.child(kind))
+
+    readers: dict[str, Callable[[str], Any]] = {
+        "deposit": of_object(cash),
+        "withdraw": of_object(cash),
+        "fill": of_object(fill),
+        "prices": of_object(prices),
+        "spots": of_object(spots),
+        "settle": of_object(prices),
+        "close_market": entry.day,
+        "gateway": lambda kind: entry.choice(kind, ("fill", "no_fill")),
+    }
+    entry.only("at", *readers)
+    kinds = [kind for kind in readers if kind in entry]
+    if len(kinds) != 1:
+        template = N_("The step with %(path)s must have exactly one of: %(kinds)s.")
+        raise entry.error("at", template, kinds=", ".join(readers))
+    return Step(entry.moment("at"), kinds[0], readers[kinds[0]](kinds[0]), entry.path_of(kinds[0]))
+
+
+def _name(fields: Fields, key: str) -> str:
+    raw = fields.raw.get(key)
+    return str(raw) if type(raw) is int else fields.text(key)

@@ -1,0 +1,82 @@
+from tests.scripts import MONDAY, TUESDAY, TX, WEDNESDAY, deposit, fill, settle, step, told
+
+APPROVED = [{"id": "A", "day_trade_approved": True}]
+BOUGHT = [deposit(MONDAY, "08:50", 70000), fill(MONDAY, "09:00", TX, 1, 22000, day_trade=True)]
+STUCK = [*BOUGHT, step(MONDAY, "09:30", gateway="no_fill")]
+REMINDER = "03-10 13:00 day_trade_reminder"
+FORCED = "03-10 13:30 liquidation day_trade TX 202503 -1"
+
+
+def lines(steps, until=(TUESDAY, "13:40")):
+    return told(steps, until, accounts=APPROVED, also=["day_trade_top_up"])
+
+
+def test_reminded_at_one_and_closed_a_quarter_of_an_hour_before_the_close():
+    assert lines(BOUGHT) == [REMINDER, FORCED, "03-10 13:30 liquidation_report"]
+
+
+def test_the_trader_may_close_it_at_the_last_instant():
+    assert lines([*BOUGHT, fill(MONDAY, "13:30", TX, -1, 22010, day_trade=True)]) == [REMINDER]
+
+
+def test_one_opened_after_one_is_reminded_at_once_and_only_once():
+    steps = [
+        BOUGHT[0],
+        *(
+            fill(MONDAY, time, TX, lots, 22000, day_trade=True)
+            for time, lots in [("13:10", 1), ("13:12", -1), ("13:15", 1)]
+        ),
+    ]
+    assert lines(steps)[:2] == ["03-10 13:10 day_trade_reminder", FORCED]
+
+
+def test_ordinary_lots_stay():
+    steps = [deposit(MONDAY, "08:50", 400000), fill(MONDAY, "08:55", TX, 2, 22000), BOUGHT[1]]
+    assert lines(steps) == [REMINDER, FORCED, "03-10 13:30 liquidation_report"]
+
+
+def test_what_is_left_stays_if_the_account_covers_ordinary_margin():
+    steps = [
+        *STUCK,
+        deposit(MONDAY, "10:00", 13000),
+        step(MONDAY, "14:00", gateway="fill"),
+        settle(MONDAY, TX, 22000),
+    ]
+    assert lines(steps) == [REMINDER, FORCED]
+
+
+def test_or_if_it_is_topped_up_by_half_past_three():
+    steps = [
+        *STUCK,
+        step(MONDAY, "14:00", gateway="fill"),
+        settle(MONDAY, TX, 22000),
+        deposit(MONDAY, "15:30", 13000),
+    ]
+    assert lines(steps) == [REMINDER, FORCED, "03-10 13:45 day_trade_top_up 13000"]
+
+
+def test_otherwise_it_is_closed_on_the_next_day_though_money_comes_later():
+    steps = [
+        *STUCK,
+        step(MONDAY, "14:00", gateway="fill"),
+        settle(MONDAY, TX, 22000),
+        deposit(MONDAY, "15:31", 13000),
+    ]
+    assert lines(steps)[3:] == [
+        "03-11 08:45 liquidation day_trade TX 202503 -1",
+        "03-11 08:45 liquidation_report",
+    ]
+
+
+def test_and_on_each_day_after_until_none_is_left():
+    steps = [
+        *STUCK,
+        settle(MONDAY, TX, 22000),
+        settle(TUESDAY, TX, 22000),
+        step(WEDNESDAY, "09:00", gateway="fill"),
+    ]
+    assert lines(steps, (WEDNESDAY, "13:40"))[3:] == [
+        "03-11 08:45 liquidation day_trade TX 202503 -1",
+        "03-12 08:45 liquidation day_trade TX 202503 -1",
+        "03-12 09:00 liquidation_report",
+    ]
