@@ -1,0 +1,98 @@
+"""The home page: each role's queues, most urgent first."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from compliance.desk.models import Claim
+from compliance.desk.services import set_owner
+from compliance.monitor.charts import spread_chart
+from rules.foundation.actors import acting
+from rules.foundation.discovery import collected
+from rules.foundation.display import countdown, show
+from rules.foundation.pages import page, render_page
+from rules.foundation.roles import Role, roles_of
+from rules.foundation.workbench import Item, Queue
+
+SHOWN = 6
+_LONGEST_KEY = 200
+
+
+@dataclass
+class _Listed:
+    queue: Queue
+    count: int
+    items: list[Item]
+
+
+def queues_of(user: Any) -> list[Queue]:
+    """An auditor, who has no work of their own, oversees whatever they may see."""
+    roles = roles_of(user)
+    sees_all = user.is_superuser or Role.AUDITOR in roles
+    mine = [queue for queue in collected("desk", "QUEUES") if sees_all or roles & set(queue.roles)]
+    return sorted((queue for queue in mine if user.has_perm(queue.permission)), key=lambda queue: queue.order)
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    at = timezone.now()
+    listed = [_list(queue, request, at) for queue in queues_of(request.user)]
+    waiting = [each for each in listed if each.count]
+    context = {
+        "queues": _with_owners(waiting),
+        "empty_queues": [each.queue for each in listed if not each.count],
+        "updated": show(at),
+        "may_search": request.user.has_perm("accounts.view_account"),
+        "charts": [spread_chart(request)] if request.user.has_perm("monitor.view_riskstate") else [],
+    }
+    if request.headers.get("X-Refresh"):
+        return render(request, "desk/work.html", context)
+    return render_page(request, _("Today's work"), [], template="desk/home.html", **context)
+
+
+def _list(queue: Queue, request: HttpRequest, at: datetime) -> _Listed:
+    rows = queue.rows(request, at)
+    first = list(rows[: SHOWN + 1])
+    count = len(first) if len(first) <= SHOWN else rows.count() if isinstance(rows, QuerySet) else len(rows)
+    return _Listed(queue, count, [queue.item(row) for row in first[:SHOWN]])
+
+
+def _with_owners(waiting: Sequence[_Listed]) -> list[dict[str, Any]]:
+    claims = Claim.objects.filter(
+        queue__any=[each.queue.key for each in waiting],
+        key__any=[item.key for each in waiting for item in each.items],
+    )
+    owners = {(claim.queue, claim.key): claim.owner for claim in claims.select_related("owner")}
+    return [
+        {
+            "key": each.queue.key,
+            "title": each.queue.title,
+            "count": each.count,
+            "url": each.queue.url_name and reverse(each.queue.url_name) + each.queue.url_query,
+            "has_more": each.count > len(each.items),
+            "rows": [
+                (item, item.due and countdown(item.due), owners.get((each.queue.key, item.key)))
+                for item in each.items
+            ],
+        }
+        for each in waiting
+    ]
+
+
+@page("desk.take_work")
+@require_POST
+def claim(request: HttpRequest) -> HttpResponse:
+    queue, key = request.POST.get("queue", ""), request.POST.get("key", "")
+    if queue not in {each.key for each in queues_of(request.user)} or not key.isprintable():
+        raise PermissionDenied
+    set_owner(queue, key[:_LONGEST_KEY], is_taken="take" in request.POST, **acting(request))
+    return redirect(f"{reverse('admin:index')}#{queue}")
