@@ -1,0 +1,1 @@
+"""A small made-up brokerage, whose history the real services produce."""

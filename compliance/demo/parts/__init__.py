@@ -1,0 +1,1 @@
+"""Each module's `populate(demo)` gives one area of the workbench its data."""
