@@ -69,7 +69,7 @@ def fills_for(orders: Sequence[LiquidationOrder]) -> list[Fill]:
 def end_order(
     order: LiquidationOrder, filled_lots: int, note: str = "", *, actor: Actor, at: datetime
 ) -> LiquidationOrder:
-    """It was rejected, cancelled or ran out, having filled so many lots in all. Saying so twice is harmless."""
+    """It was rejected, cancelled or ran out, with so many lots filled. Saying so twice is harmless."""
     actor.require("liquidation.report_liquidationorder")
     require_delegation(actor, order.account, Delegation.Duty.LIQUIDATION, local_date(at))
     lock_accounts([order.account_id])
