@@ -15,7 +15,7 @@ CLOSE = Kind(
 ADDITIONAL_MARGIN = Kind(
     "additional_margin",
     _("Additional margin"),
-    {"held": (_("Held"), "warn"), "released": (_("Released"), "good")},
+    {"held": (_("Charged"), "warn"), "released": (_("No longer charged"), "good")},
     headline=("amount",),
 )
 RERUN = Kind(
