@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q
@@ -16,7 +17,7 @@ from rules.engine.additional_margin import additional_margin_by_product
 from rules.engine.calendar import local_date
 from rules.engine.errors import Refusal
 from rules.engine.orders import margin_cap
-from rules.engine.risk import judge_risk
+from rules.engine.risk import judge_risk, liquidation_ratio
 from rules.engine.statement import compute_statement
 from rules.foundation.display import url_of
 from rules.policy.directory import Figures, Holder
@@ -56,7 +57,13 @@ class BookAccounts:
             questions = load_questions(ids, at)
         with assuming(after):
             profiles = load_profiles(ids, local_date(at))
-        return {pk: _both_ways(questions[pk], profiles[pk]) for pk in ids}
+            # The book applies the haircuts, so pledged securities have to be valued again.
+            pledgers = [pk for pk in ids if questions[pk].account.pledged]
+            revalued = load_questions(pledgers, at) if pledgers else {}
+        return {
+            pk: _both_ways(questions[pk], profiles[pk], revalued.get(pk, questions[pk]).account.pledged)
+            for pk in ids
+        }
 
 
 def _holders(rows: Any) -> list[Holder]:
@@ -66,10 +73,9 @@ def _holders(rows: Any) -> list[Holder]:
     ]
 
 
-def _both_ways(before: AccountQuestion, profile: Profile) -> tuple[Figures, Figures] | None:
-    after = replace(
-        before, account=replace(before.account, terms=profile.terms), thresholds=profile.thresholds
-    )
+def _both_ways(before: AccountQuestion, profile: Profile, pledged: Decimal) -> tuple[Figures, Figures] | None:
+    account = replace(before.account, terms=profile.terms, pledged=pledged)
+    after = replace(before, account=account, thresholds=profile.thresholds)
     try:
         return _standing(before), _standing(after)
     except Refusal:
@@ -81,6 +87,8 @@ def _standing(q: AccountQuestion) -> Figures:
     verdict, cap = judge_risk(q, statement), margin_cap(terms, q.thresholds)
     return {
         "outcome": verdict.outcome,
+        # Out of hours nothing can be liquidated, and the outcome alone would hide this.
+        "below_liquidation_ratio": statement.is_below(liquidation_ratio(q)),
         "equity": statement.equity,
         "initial_margin": statement.initial_margin,
         "maintenance_margin": statement.maintenance_margin,

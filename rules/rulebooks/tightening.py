@@ -53,7 +53,7 @@ def read_value(floor: Floor, raw: object, *, field: str | None = None) -> Thresh
             "invalid_threshold",
             N_("“%(value)s” is not a possible value of %(key)s, whose floor is %(floor)s."),
             field=field or floor.key,
-            value=raw,
+            value=str(raw),
             key=floor.key,
             floor=to_wire(floor.value) if floor.value is not None else "-",
         ) from None

@@ -26,7 +26,10 @@ def compare_accounts(impact: Impact, comparison: Comparison, count: int, at: dat
                     change_id=impact.pk,
                     account_id=holder.id,
                     account=holder.number,
-                    outcome_changes="outcome" in differences,
+                    outcome_changes=any(
+                        name == "outcome" or isinstance(old, bool)
+                        for name, (old, _new) in differences.items()
+                    ),
                     differences=differences,
                 )
             )

@@ -7,8 +7,8 @@ TX, PUT = "TX 202504", "TXO 202504 19000 P"
 
 
 @pytest.fixture
-def api(signed_in, clock):
-    clock("2025-04-07 14:30")
+def api(signed_in, set_clock):
+    set_clock("2025-04-07 14:30")
     client = signed_in(Role.API)
     return lambda path, body=None: (client.get if body is None else client.post)(f"/api/v1/{path}", body)
 
@@ -51,8 +51,8 @@ def test_bad_input_is_named_and_nothing_is_kept(api, path, body):
     assert not Price.objects.exists()
 
 
-def test_a_person_cannot_settle_a_day_that_has_not_closed(api, clock):
-    clock("2025-04-07 13:29")
+def test_a_person_cannot_settle_a_day_that_has_not_closed(api, set_clock):
+    set_clock("2025-04-07 13:29")
     assert (
         api("settlement-prices/", {"day": "2025-04-07", "prices": {TX: 1}}).data["code"] == "not_closed_yet"
     )

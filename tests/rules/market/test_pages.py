@@ -15,8 +15,8 @@ TX, PUT, DAY = "TX 202504", "TXO 202504 19000 P", date(2025, 4, 7)
 
 
 @pytest.fixture
-def risk(signed_in, clock):
-    clock("2025-04-07 14:30")
+def risk(signed_in, set_clock):
+    set_clock("2025-04-07 14:30")
     return signed_in(Role.RISK)
 
 

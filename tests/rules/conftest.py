@@ -5,6 +5,6 @@ from tests.factories import taipei
 
 
 @pytest.fixture
-def clock(monkeypatch):
-    """`clock("2025-04-07 10:00")` sets the time that requests see."""
+def set_clock(monkeypatch):
+    """`set_clock("2025-04-07 10:00")` sets the time that requests see."""
     return lambda text: monkeypatch.setattr(timezone, "now", lambda: taipei(text))
