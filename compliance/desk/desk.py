@@ -16,7 +16,7 @@ from rules.foundation.workbench import Item, Link, Menu, Panel, Queue
 def _new_alerts(request: HttpRequest, at: datetime) -> QuerySet[Alert]:
     """Those about the whole firm come before those about one account."""
     alerts = Alert.objects.filter(cleared_at=None, acknowledged_at=None)
-    return with_numbers(alerts).order_by(Q(account_id__isnull=False), "-pk")
+    return with_numbers(alerts).alias(about_one=Q(account_id__isnull=False)).order_by("about_one", "-pk")
 
 
 def _alert(alert: Any) -> Item:
