@@ -33,8 +33,7 @@ def system(clock, day=DAY):
 
 
 @pytest.fixture
-def set_clock(monkeypatch, settings):
-    settings.LANGUAGE_CODE = "en"
+def set_clock(monkeypatch):
     return lambda clock: monkeypatch.setattr("django.utils.timezone.now", lambda: at(clock))
 
 

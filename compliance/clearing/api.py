@@ -21,7 +21,7 @@ class MemberFundsSerializer(RecordSerializer):
         fields = ["id", "currency", "equity", "margin", "cause", "at", "decision"]
 
 
-class MemberAnswerSerializer(serializers.Serializer):  # type: ignore[type-arg]
+class MemberAnswerSerializer(serializers.Serializer):
     decision = serializers.IntegerField(source="pk")
     outcome = serializers.CharField()
     figures = serializers.DictField()

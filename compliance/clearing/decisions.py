@@ -8,7 +8,7 @@ from rules.engine.duties.clearing.orders import MemberOrdersQuestion, check_memb
 from rules.engine.duties.clearing.own_accounts import OwnAccountsQuestion, margin_own_accounts
 
 CHAIN = "clearing"
-STANDING = "clearing.member"  # the subject of a check on the member as it stands, not on a proposal
+STANDING = "clearing:standing"  # the chain of checks on the member as it stands, not on a proposal
 
 _WITHIN = (_("Within the limit"), "good")
 _COMPUTED = (_("Computed"), "neutral")

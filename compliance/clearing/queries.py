@@ -43,9 +43,7 @@ def required_funds() -> dict[str, Funds]:
 
 
 def latest_check(kind: Kind) -> Decision | None:
-    return (
-        Decision.objects.filter(kind=kind.name, subject=STANDING).defer("inputs").order_by("at", "id").last()
-    )
+    return Decision.objects.filter(kind=kind.name, chain=STANDING).defer("inputs").order_by("sequence").last()
 
 
 def orders_question(at: datetime, proposed: Sequence[MemberOrder] = ()) -> MemberOrdersQuestion:
@@ -87,10 +85,10 @@ def _working_orders(at: datetime) -> Iterator[MemberOrder]:
     """Each split into what it opens and what it closes, like orders added up to keep the record small."""
     rows = WorkingOrder.objects.working().filter(lapses_at__gt=at).order_by("pk")
     by_account = defaultdict(list)
-    for account_id, *order in rows.values_list(
+    for account_id, contract, lots, price, day_trade in rows.values_list(
         "account_id", "contract", "unfilled_lots", "price", "day_trade"
     ):
-        by_account[account_id].append(Order(*order))
+        by_account[account_id].append(Order(contract, lots, price, day_trade))
     held, totals = net_positions(list(by_account)), Counter[MemberOrder]()
     for account_id, orders in by_account.items():
         for order, opening in zip(orders, opening_parts(held[account_id], orders), strict=True):

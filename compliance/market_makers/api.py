@@ -52,7 +52,7 @@ class MakerLogSerializer(InputSerializer):
     log = MakerLogLineSerializer(many=True, allow_empty=False)
 
 
-class MakerLogAnswerSerializer(serializers.Serializer):  # type: ignore[type-arg]
+class MakerLogAnswerSerializer(serializers.Serializer):
     days = MakerDaySerializer(many=True)
 
 

@@ -19,7 +19,7 @@ class ProductChoice(forms.BaseForm):
         return code
 
 
-class SchemeForm(ProductChoice, forms.ModelForm):  # type: ignore[type-arg]
+class SchemeForm(ProductChoice, forms.ModelForm):
     class Meta:
         model = Scheme
         fields = ["product", "since"]

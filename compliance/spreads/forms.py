@@ -37,7 +37,7 @@ class MonthField(forms.RegexField):
         )
 
 
-class PriceLimitForm(forms.ModelForm):  # type: ignore[type-arg]
+class PriceLimitForm(forms.ModelForm):
     class Meta:
         model = PriceLimit
         fields = ["product", "since", "rate"]

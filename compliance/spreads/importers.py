@@ -38,14 +38,14 @@ def _read(row: Row) -> Step | ListedMonth:
         )
     at = row.moment("date", "time")
     if action is not Action.ORDER:
-        return Step(at, action, row.text("order") if action is Action.CANCEL else "")
+        return Step(at, action, row.identifier("order") if action is Action.CANCEL else "")
     near, far = parse_legs(row.text("contract"))
     if (lots := row.integer("lots")) <= 0:
         raise InvalidInput("not_positive", N_("This must be more than zero."), field="lots")
     return Step(
         at,
         action,
-        row.text("order"),
+        row.identifier("order"),
         spread_name(near, far) if far else near,
         row.choice("side", _SIDES) * lots,
         row.optional(row.number, "price"),

@@ -157,7 +157,9 @@ def _books(books: Mapping[str, Any], played: int) -> Iterator[Section]:
     if not shown:
         yield paragraph(_("The displayed books"), _("No order is waiting."))
     for name, book in shown.items():
-        levels = [(place, *pair) for place, pair in enumerate(zip_longest(book["bids"], book["offers"]), 1)]
+        levels: list[Any] = [
+            (place, *pair) for place, pair in enumerate(zip_longest(book["bids"], book["offers"]), 1)
+        ]
         if book.get("implied_bid") or book.get("implied_offer"):
             levels.append((_("Implied"), book["implied_bid"], book["implied_offer"]))
         rows = [

@@ -53,7 +53,7 @@ def check_member(*, actor: Actor, at: datetime, changes_only: bool = False) -> l
             verdict = kind.rule(question) if kind.rule and question else None
         except MissingData as error:
             missing.append(error)
-            raise_alert(unknown, error.template, at=at, **error.params)
+            raise_alert(unknown, error.template, at=at, account_id=None, **error.params)
             continue
         if verdict and any(check.passed is False for check in verdict.checks):
             raise_alert(breach, warning, at=at)
@@ -61,7 +61,7 @@ def check_member(*, actor: Actor, at: datetime, changes_only: bool = False) -> l
         else:
             clear_alerts([breach, unknown], at)
         if verdict and not (changes_only and _is_known(kind, verdict, at)):
-            drafts.append(Draft(kind, verdict, question, subject=STANDING, chain=CHAIN))
+            drafts.append(Draft(kind, verdict, question, chain=STANDING))
     record_all(drafts, actor=actor, at=at)
     return missing
 

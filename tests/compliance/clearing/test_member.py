@@ -33,7 +33,7 @@ def order(reference, lots):
 def test_a_broker_without_funds_at_the_exchange_hears_nothing():
     fill(funded("A1"), NEAR, 1)
     watch_member(at("10:00"))
-    assert not Decision.objects.filter(chain="clearing").exists()
+    assert not Decision.objects.filter(chain__startswith="clearing").exists()
     assert open_keys("clearing:") == set()
 
 
