@@ -14,6 +14,9 @@ _FILES = "admin:imports_importedfile_changelist"
 LINKS = [
     Link(Menu.MARKET, _("Import a file"), "upload_file", "imports_upload", "imports.import_file", 1),
     Link(Menu.MARKET, _("Imported files"), "folder_open", _FILES, "imports.view_importedfile", 2),
+    Link(
+        Menu.POLICY, _("Tick replays"), "replay", "admin:imports_replay_changelist", "imports.view_replay", 80
+    ),
 ]
 
 

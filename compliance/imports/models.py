@@ -1,11 +1,13 @@
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
 from rules.foundation.fields import ExactField, RatioField
 from rules.foundation.records import AppendOnly, Kept
+from rules.policy.models import PolicyChange
 
 
 class ImportedFile(Kept):
@@ -76,7 +78,7 @@ class Replay(Kept):
         FAILED = "failed", _("Failed")
 
     files = models.ManyToManyField(ImportedFile, related_name="replays", verbose_name=_("tick files"))
-    proposal = models.CharField(max_length=80, blank=True)  # a change of thresholds, as model:id
+    proposal = models.ForeignKey(PolicyChange, models.PROTECT, null=True, related_name="+")
     thresholds = models.JSONField(default=dict)  # values to try, by name
     asked_by = models.CharField(_("asked by"), max_length=200)
     asked_at = models.DateTimeField(_("asked at"))
@@ -94,7 +96,7 @@ class Replay(Kept):
         permissions = [("replay_ticks", "Can replay a tick file")]
 
     def __str__(self) -> str:
-        return f"{self._meta.verbose_name} {self.pk}"
+        return f"{capfirst(self._meta.verbose_name)} #{self.pk}"
 
 
 class ReplayEvent(AppendOnly):

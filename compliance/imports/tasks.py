@@ -2,6 +2,7 @@ from datetime import datetime
 
 from compliance.imports.services.folder import take_from_folder
 from compliance.imports.services.line import process_waiting_files
+from compliance.imports.services.replays import play_waiting_replays
 from rules.foundation.clockwork import periodic
 
 
@@ -14,3 +15,8 @@ def import_waiting_files(at: datetime) -> None:
 def watch_folder(at: datetime) -> None:
     if take_from_folder(at):
         import_waiting_files.kick()
+
+
+@periodic(every=30)
+def play_replays(at: datetime) -> None:
+    play_waiting_replays(at)

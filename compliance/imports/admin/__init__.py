@@ -1,3 +1,3 @@
-from compliance.imports.admin import files
+from compliance.imports.admin import files, replays
 
-__all__ = ["files"]
+__all__ = ["files", "replays"]

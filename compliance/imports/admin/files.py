@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from compliance.imports.admin import sections as parts
 from compliance.imports.models import ImportedFile
 from compliance.imports.registry import all_kinds, find_kind
+from compliance.imports.replay.book import TICK_KINDS
 from compliance.imports.services import confirm_import, discard_file, import_again
 from compliance.imports.services.files import is_repeatable
 from compliance.imports.uploads import hasten
@@ -73,6 +74,10 @@ class ImportedFileAdmin(RecordAdmin):
         buttons = [each for each in super().buttons(request, record) if "/do/confirm/" not in each.url]
         if record is not None and may_download(request.user, record):
             buttons.append(Button(_("Download the original"), reverse("imports_original", args=[record.pk])))
+        is_ticks = record is not None and record.kind in TICK_KINDS and record.status == Status.IMPORTED
+        if is_ticks and request.user.has_perm("imports.replay_ticks"):
+            url = f"{reverse('admin:imports_replay_start')}?{record.kind}={record.pk}"
+            buttons.append(Button(_("Replay a day's ticks"), url, primary=True))
         if request.user.has_perm("imports.import_file"):
             title = _("Import a file") if record is None else _("Import another file")
             buttons.append(Button(title, reverse("imports_upload"), primary=record is None))
