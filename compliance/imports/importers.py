@@ -12,9 +12,12 @@ from compliance.imports.exchange.rates import EXCHANGE_RATES
 from compliance.imports.exchange.stock_list import STOCK_LIST
 from compliance.imports.exchange.ticks import FUTURES_TICKS, OPTION_TICKS
 from compliance.imports.firm.accounts import ACCOUNTS
+from compliance.imports.firm.cash import CASH
+from compliance.imports.firm.fills import FILLS
+from compliance.imports.firm.opening import OPENING
 from compliance.imports.firm.thresholds import THRESHOLDS
 from compliance.imports.kinds import Kind
-from compliance.imports.loading import accounts, daily, reference, terms, thresholds
+from compliance.imports.loading import accounts, book, daily, reference, terms, thresholds
 from rules.engine.text import N_
 
 _SETTLE, _PROPOSE = "market.record_settlements", "market.propose_terms"
@@ -33,6 +36,9 @@ KINDS = [
     _published(EXCHANGE_RATES, reference.load_rates, _SETTLE, 14),
     replace(_SPAN, load=reference.load_span, permission="span.import_spanfile", order=15),
     replace(ACCOUNTS, load=accounts.load_accounts, permission="accounts.register_accounts", order=20),
+    replace(OPENING, load=book.load_opening, permission="book.record_opening", order=21),
+    replace(CASH, load=book.load_cash, permission="book.move_cash", order=22),
+    replace(FILLS, load=book.load_fills, permission="book.record_fills", order=23),
     replace(THRESHOLDS, load=thresholds.load_thresholds, permission="policy.propose_thresholds", order=60),
     _published(FINAL_PRICES, reference.load_final_prices, _SETTLE, 70),
     _published(DAILY_OPTIONS, daily.load_daily_report, _SETTLE, 71),

@@ -27,7 +27,6 @@ class Job:
     digest: str
     trial: bool
     findings: Findings
-    patient: bool = True  # false while a web request waits
     progress: Callable[[int], None] = lambda percent: None  # for a kind that loads after it has read
 
     @property

@@ -14,6 +14,8 @@ from rules.foundation.typed import normalise
 
 Figure = TypeVar("Figure", int, Decimal)
 
+READING_SHARE = 25  # per cent; the rest of the time goes into the book
+
 ACCOUNT_NAMES = (
     *("帳號", "帳戶", "交易人帳號", "客戶帳號", "期貨帳號", "交易帳號"),
     *("account number", "account no", "account id"),

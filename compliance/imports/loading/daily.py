@@ -3,6 +3,10 @@
 from collections.abc import Iterator
 from datetime import date
 
+from accounts.book.queries import accounts_holding_at_close
+
+from compliance.closing.models import DayClose
+from compliance.closing.services import run_close
 from compliance.imports.exchange.daily import REGULAR, DailyPrice
 from compliance.imports.kinds import Job
 from compliance.imports.loading.batches import grouped, note_uncatalogued, some_of
@@ -12,6 +16,8 @@ from rules.engine.contracts import product_of
 from rules.engine.text import N_
 from rules.market.queries import load_products
 from rules.market.services import record_settlements
+
+_MOST_TO_CLOSE_AT_ONCE = 2000
 
 
 def load_daily_report(lines: Iterator[Line[DailyPrice]], job: Job) -> None:
@@ -26,6 +32,9 @@ def load_daily_report(lines: Iterator[Line[DailyPrice]], job: Job) -> None:
         uncatalogued |= {product_of(line.record.contract) for line in rows} - products.keys()
         with job.blaming(rows[0]):
             _settle(day, [line.record for line in rows if product_of(line.record.contract) in products], job)
+    for day, _rows in days:
+        if not job.failed:
+            _close(day, job)
     note_uncatalogued(job, uncatalogued)
 
 
@@ -43,3 +52,19 @@ def _settle(day: date, prices: list[DailyPrice], job: Job) -> None:
     lots = {price.contract: price.open_interest for price in prices if price.open_interest is not None}
     if lots:
         open_interest_read.send(DailyPrice, day=day, lots=lots, at=job.at)
+
+
+def _close(day: date, job: Job) -> None:
+    """New prices have asked for the close. A large book's is left to the worker, which commits as it goes."""
+    if not DayClose.objects.filter(day=day, status=DayClose.Status.DUE).exists():
+        return
+    if len(accounts_holding_at_close(day)) > _MOST_TO_CLOSE_AT_ONCE:
+        job.note(N_("The close of %(day)s follows on the worker. See “Daily closes” for its calls."), day=day)
+        return
+    close = run_close(day, actor=job.actor, at=job.at)
+    job.made(close)
+    template = N_("The close of %(day)s. Accounts closed: %(accounts)s. Margin calls: %(calls)s.")
+    job.note(template, day=day, accounts=close.accounts, calls=close.calls)
+    if close.waiting:
+        template = N_("Accounts that wait for a price, a margin or a rate, and are not closed: %(count)s.")
+        job.note(template, count=close.waiting)

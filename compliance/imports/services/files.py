@@ -83,13 +83,11 @@ def process_if_small(file: ImportedFile, *, at: datetime) -> None:
     """In a request. A larger file is left to the worker."""
     ratio = _ZIP_RATIO if zipfile.is_zipfile(originals.path_of(file.digest)) else 1
     if file.size * ratio <= SMALL_BYTES:
-        process_file(file, at=at, patient=False)
+        process_file(file, at=at)
 
 
 @transaction.atomic
-def process_file(
-    file: ImportedFile, *, at: datetime, patient: bool = True, watcher: Progress = unwatched
-) -> None:
+def process_file(file: ImportedFile, *, at: datetime, watcher: Progress = unwatched) -> None:
     """Checks or imports a file that is in line, as the person who asked for that."""
     lock_name(f"import:{file.digest}")
     file.refresh_from_db(from_queryset=ImportedFile.objects.select_for_update(no_key=True))
@@ -105,7 +103,7 @@ def process_file(
     actor = Actor.of(file.user) if file.user else Actor(file.brought_by)
     with reporting(file, watcher) as progress:
         trial = file.status == Status.CHECKING
-        job = Job(actor, at, file.name, file.digest, trial, Findings(), patient, progress)
+        job = Job(actor, at, file.name, file.digest, trial, Findings(), progress)
         result = run_file(originals.path_of(file.digest), job, file.permitted_kinds)
     conclude(file, result, at)
     if file.status == Status.IMPORTED:

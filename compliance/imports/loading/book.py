@@ -1,0 +1,174 @@
+"""Fills, cash and opening figures go into the book a batch at a time."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import datetime, time
+from functools import cache, partial
+from itertools import groupby
+from typing import Any, TypeVar
+
+from accounts.book import checks
+from accounts.book.models import LedgerEntry, Movement
+from accounts.book.services import CashEntry, FillEntry, record_cash, record_fills, record_opening
+
+from compliance.imports.firm.cash import ListedCash
+from compliance.imports.firm.cells import READING_SHARE, zeros_lost
+from compliance.imports.firm.fills import ListedFill
+from compliance.imports.firm.opening import Opening
+from compliance.imports.kinds import Job
+from compliance.imports.loading.numbers import Directory
+from compliance.imports.loading.spool import BATCH, Spool, spool_of
+from compliance.imports.reading.rows import Line, once_each
+from rules.engine.calendar import local_date, moment
+from rules.engine.errors import InvalidInput, NotPermitted, Refusal
+from rules.engine.text import N_
+from rules.foundation.bulk import chunks
+from rules.market.queries import load_products
+
+T = TypeVar("T", ListedFill, ListedCash)
+Entries = Sequence[tuple[Line[Any], Any]]
+
+_OPENING = "opening"  # as a reference, so that an account's opening figures count once
+_OPENING_TIME = time(8, 45)
+_COLUMN_OF = {"filled_at": "date", "moved_at": "date"}
+_OPENING_COLUMN_OF = {"filled_at": "as_of", "moved_at": "as_of", "amount": "balance"}
+
+
+def load_fills(lines: Iterator[Line[ListedFill]], job: Job) -> None:
+    listed = cache(partial(checks.product_of_contract, products=load_products(local_date(job.at))))
+
+    def checked_time(fill: ListedFill) -> datetime:
+        listed(fill.contract)
+        checks.check_happened(fill.filled_at, job.at, "date")
+        return fill.filled_at
+
+    def entry(account_id: int, fill: ListedFill) -> FillEntry:
+        return FillEntry(
+            account_id, fill.reference, fill.contract, fill.lots, fill.price, fill.filled_at, *fill[6:]
+        )
+
+    with spool_of(ListedFill) as spool:
+        spool.fill(_placed(lines, checked_time))
+        _refuse_clashes(spool.clashes(Movement._meta.db_table, "filled_at", "book.kind = 'trade'"))
+        entries = ((line, entry(account_id, line.record)) for account_id, line in _once_each(spool))
+        _book(entries, spool.count, lambda batch: len(record_fills(batch, actor=job.actor, at=job.at)), job)
+
+
+def load_cash(lines: Iterator[Line[ListedCash]], job: Job) -> None:
+    def checked_time(cash: ListedCash) -> datetime:
+        checks.check_happened(cash.moved_at or moment(cash.date, time.min), job.at, "date")
+        return cash.moved_at or min(moment(cash.date, time(23, 59, 59)), job.at)
+
+    def entry(account_id: int, cash: ListedCash) -> CashEntry:
+        return CashEntry(
+            account_id, cash.amount, cash.currency, cash.reference, checked_time(cash), cash.note
+        )
+
+    with spool_of(ListedCash) as spool:
+        spool.fill(_placed(lines, checked_time))
+        is_cash = "book.kind IN ('deposit', 'withdrawal')"
+        _refuse_clashes(spool.clashes(LedgerEntry._meta.db_table, "at", is_cash))
+        entries = ((line, entry(account_id, line.record)) for account_id, line in _once_each(spool))
+        _book(entries, spool.count, lambda batch: len(record_cash(batch, actor=job.actor, at=job.at)), job)
+
+
+def load_opening(lines: Iterator[Line[Opening]], job: Job) -> None:
+    def time_of(opening: Opening) -> datetime:
+        day = opening.traded_on or opening.as_of
+        checks.check_happened(moment(opening.as_of, time.min), job.at, "as_of")
+        return min(moment(day, _OPENING_TIME), job.at)
+
+    def entries(spool: Spool[Opening]) -> Iterator[tuple[Line[Opening], CashEntry | FillEntry]]:
+        for account_id, own in groupby(spool.in_order(), key=lambda each: each[0]):
+            places: Counter[str] = Counter()
+            for _id, line in own:
+                each, at = line.record, time_of(line.record)
+                if each.balance is not None:
+                    yield line, CashEntry(account_id, each.balance, each.currency, _OPENING, at)
+                elif each.lots is not None and each.price is not None:
+                    places[each.contract] += 1
+                    reference = f"{_OPENING} {each.contract} #{places[each.contract]}"
+                    yield line, FillEntry(account_id, reference, each.contract, each.lots, each.price, at)
+
+    def record(batch: list[Any]) -> int:
+        balances = [entry for entry in batch if isinstance(entry, CashEntry)]
+        positions = [entry for entry in batch if isinstance(entry, FillEntry)]
+        try:
+            return sum(map(len, record_opening(balances, positions, actor=job.actor, at=job.at)))
+        except Refusal as refusal:
+            if refusal.code == "reference_reused":
+                template = N_(
+                    "This account has other opening figures for this already, in the book or in the file."
+                )
+                raise InvalidInput(
+                    "opened_otherwise", template, field="balance" if balances else "contract"
+                ) from None
+            refusal.field = _OPENING_COLUMN_OF.get(refusal.field or "", refusal.field)
+            raise
+
+    with spool_of(Opening) as spool:
+        spool.fill(_placed(lines, time_of))
+        _book(entries(spool), spool.count, record, job)
+
+
+def _placed(
+    lines: Iterable[Line[Any]], time_of: Callable[[Any], datetime]
+) -> Iterator[tuple[int, datetime, str, Line[Any]]]:
+    for account_id, line in Directory().with_ids(lines):
+        try:
+            at = time_of(line.record)
+        except Refusal as refusal:
+            refusal.field = refusal.field or "contract"
+            line.refuse(refusal)
+        else:
+            yield account_id, at, getattr(line.record, "reference", ""), line
+
+
+def _refuse_clashes(clashes: list[tuple[Line[T], str]]) -> None:
+    """The book would take the one kind for a repeat, and the other for something new."""
+    for line, theirs in clashes:
+        ours = line.record.reference
+        line.refuse(
+            zeros_lost(ours, "reference") if len(ours) < len(theirs) else checks.reference_reused(theirs)
+        )
+
+
+def _once_each(spool: Spool[T]) -> Iterator[tuple[int, Line[T]]]:
+    for account_id, own in groupby(spool.in_order(), key=lambda each: each[0]):
+        for line in once_each((line for _id, line in own), lambda record: record.reference):
+            yield account_id, line
+
+
+def _book(
+    entries: Iterable[tuple[Line[Any], Any]], count: int, record: Callable[[list[Any]], int], job: Job
+) -> None:
+    """A long trial tries only the first batch, since the book's locks would hold up the monitor."""
+    new = done = 0
+    for batch in chunks(entries, BATCH):
+        if not done or not (job.trial or job.failed):
+            new += _record_or_blame(batch, record)
+        done += len(batch)
+        job.progress(READING_SHARE + (100 - READING_SHARE) * done // count)
+    if job.trial and done > BATCH:
+        job.note(
+            N_("Every row has been checked. What the book has already is told when the file is imported.")
+        )
+    else:
+        job.note(
+            N_("New to the book: %(new)s. There already, or repeated: %(known)s."), new=new, known=count - new
+        )
+
+
+def _record_or_blame(batch: Entries, record: Callable[[list[Any]], int]) -> int:
+    """The book refuses a batch as a whole, so it is halved until the rows at fault stand alone."""
+    try:
+        return record([entry for _line, entry in batch])
+    except NotPermitted:
+        raise
+    except Refusal as refusal:
+        if len(batch) == 1:
+            refusal.field = _COLUMN_OF.get(refusal.field or "", refusal.field)
+            batch[0][0].refuse(refusal)
+            return 0
+    half = len(batch) // 2
+    return _record_or_blame(batch[:half], record) + _record_or_blame(batch[half:], record)
