@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 from accounts.book import checks
 from accounts.book.models import LedgerEntry, Movement
 from accounts.book.services import CashEntry, FillEntry, record_cash, record_fills, record_opening
-
 from compliance.imports.firm.cash import ListedCash
 from compliance.imports.firm.cells import READING_SHARE, zeros_lost
 from compliance.imports.firm.fills import ListedFill

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 
 from accounts.book.queries import accounts_holding_at_close
-
 from compliance.closing.models import DayClose
 from compliance.closing.services import run_close
 from compliance.imports.exchange.daily import REGULAR, DailyPrice

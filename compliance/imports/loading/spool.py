@@ -58,11 +58,12 @@ class Spool(Generic[T]):
                     yield account_id, Line(self._tables[place], row, self._decode(record))
 
     def clashes(self, table: str, time_column: str, condition: str) -> list[tuple[Line[T], str]]:
-        """The lines whose reference `table` has on another date, or with other zeros; each with the book's."""
+        """Lines whose reference `table` has on another date or with other zeros, and that reference."""
         with connection.cursor() as cursor:
             cursor.execute(
                 f"""SELECT place, line, record, book.reference FROM import_spool AS new JOIN {table} AS book
-                    ON book.account_id = new.account_id AND ltrim(book.reference, '0') = ltrim(new.reference, '0')
+                    ON book.account_id = new.account_id
+                        AND ltrim(book.reference, '0') = ltrim(new.reference, '0')
                     WHERE {condition} AND (book.reference <> new.reference
                         OR (book.{time_column} {_TAIPEI})::date <> (new.at {_TAIPEI})::date)
                     ORDER BY place, line LIMIT {limits.MAX_PROBLEMS}"""

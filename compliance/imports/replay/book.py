@@ -6,7 +6,6 @@ from decimal import Decimal
 from pathlib import Path
 
 from accounts.book.queries import accounts_holding, held_contracts, load_questions
-
 from compliance.imports.exchange.ticks import Tick
 from compliance.imports.loading.batches import some_of
 from compliance.imports.progress import Progress, unwatched
