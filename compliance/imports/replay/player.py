@@ -6,8 +6,6 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from rules.engine.notice_sessions import notice_session
-
 from compliance.imports.replay import watch
 from compliance.imports.replay.stage import Stage
 from compliance.imports.replay.tape import stamp_of, time_of
@@ -17,6 +15,7 @@ from rules.engine.contracts import product_of
 from rules.engine.day_trades import timetable
 from rules.engine.errors import Refusal
 from rules.engine.liquidation import LiquidationQuestion, Reason, plan_liquidation
+from rules.engine.notice_sessions import notice_session
 from rules.engine.products import Product
 from rules.engine.risk import RiskOutcome, judge_risk
 from rules.engine.sessions import is_actionable, regular_close

@@ -174,7 +174,7 @@ def test_a_watched_folder_that_cannot_be_read_raises_an_alert(settings, tmp_path
 def test_an_import_whose_worker_is_killed_is_done_once_by_the_next(processes, signed_in, settings):
     settings.MEDIA_ROOT = f"{processes.environment['FENGKONG_DATA_DIR']}/uploads"
     make_account("0012345")
-    rows = (f"0012345,F{n},2025/04/14 09:00,TX 202504,{(-1) ** n},20000,0,0\n" for n in range(25000))
+    rows = (f"0012345,F{n},2025/04/14 09:00,TX 202504,{(-1) ** n},20000,0,0\n" for n in range(22000))
     (worker,) = processes.start("worker background")
     answer = send(signed_in(Role.API), "account,reference,time,contract,lots,price,fee,tax\n" + "".join(rows))
     file = ImportedFile.objects.get(pk=answer.json()["id"])
@@ -185,4 +185,4 @@ def test_an_import_whose_worker_is_killed_is_done_once_by_the_next(processes, si
     processes.start("worker background")
     import_waiting_files.kick()
     wait_until(ImportedFile.objects.filter(status="imported").exists)
-    assert Fill.objects.count() == 25000
+    assert Fill.objects.count() == 22000

@@ -3,9 +3,9 @@ from decimal import Decimal
 from pathlib import Path
 
 import pytest
+
 from compliance.calls.models import MarginCall
 from compliance.closing.models import AccountClose
-
 from compliance.imports.services import import_again, process_file
 from rules.engine.errors import NotPermitted
 from rules.engine.products import ProductTerms
