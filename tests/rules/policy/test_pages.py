@@ -71,6 +71,16 @@ def test_the_home_page_tells_of_later_amendments_until_they_are_adopted(officer,
     assert links() == []
 
 
+def test_an_approver_is_shown_an_impact_that_changed_while_they_read(officer, signed_in):
+    submit(officer, "do/propose/", key="liquidation_ratio", value="30")
+    change, second = PolicyChange.objects.get(), signed_in(Role.COMPLIANCE)
+    assert 'name="edition" value="1"' in second.get(f"{CHANGES}{change.pk}/do/approve/").text
+    submit(officer, f"{change.pk}/do/reassess/")
+    page = submit(second, f"{change.pk}/do/approve/", edition=1)
+    assert "Read it first" in page
+    assert 'name="edition" value="2"' in page
+
+
 def test_who_may_see_what(officer, signed_in, trader):
     tier = Tier.objects.create(name="New")
     account = trader(56000, tier=tier)

@@ -1,0 +1,59 @@
+"""Margins awaiting approval, implausible option prints, a typhoon and a final settlement price."""
+
+from datetime import date, time, timedelta
+from decimal import Decimal
+
+from compliance.demo.context import Demo
+from rules.engine.calendar import moment
+from rules.foundation.actors import SYSTEM
+from rules.market import services
+from rules.market.models import HeldPrice, PriceFilter
+from rules.market.models.terms import LEVELS
+from rules.market.queries import load_calendar, load_terms
+
+_TYPHOON, _EXPIRY = date(2024, 10, 31), date(2024, 11, 20)
+
+
+def populate(demo: Demo) -> None:
+    risk = demo.actor("risk")
+    services.close_market(_TYPHOON, reason="颱風停班", actor=risk, at=moment(_TYPHOON, time(6)))
+    final = {("GTF", f"{_EXPIRY:%Y%m}"): Decimal(260)}
+    services.record_final_prices(_EXPIRY, final, actor=risk, at=moment(_EXPIRY, time(14)))
+    _change_margins(demo)
+    _hold_prices(demo)
+
+
+def _change_margins(demo: Demo) -> None:
+    first = {"actor": demo.actor("risk2"), "at": demo.now}
+    figures = {"clearing": 54000, "maintenance": 56000, "initial": 73000, "natural_limit": 1000}
+    if added := services.propose_terms(demo.today, {"GTF": figures}, reason="示範：新增商品保證金", **first):
+        services.approve_terms(added, actor=demo.actor("risk"), at=demo.now)
+    terms = load_terms(demo.today)
+    raised = {
+        code: {level: round(getattr(terms[code], level) * Decimal("1.1"), -2) for level in LEVELS}
+        for code in ("TX", "MTX")
+    }
+    services.propose_terms(
+        load_calendar().after(demo.today, 3), raised, reason="示範：期交所調高保證金", **first
+    )
+
+
+def _hold_prices(demo: Demo) -> None:
+    bounds = PriceFilter.objects.get()
+    bounds.hold_seconds = 600  # so that a visitor finds one still held
+    bounds.save_by(demo.actor("compliance"), demo.now, "示範")
+    puts = [f"{demo.contract('TXO')} {strike} P" for strike in (15100, 15200, 15300)]
+
+    def push(contract: str, price: int, seconds_ago: int) -> None:
+        services.push_prices(
+            {contract: Decimal(price)}, actor=SYSTEM, at=demo.now - timedelta(seconds=seconds_ago)
+        )
+
+    for put in puts:
+        push(put, 15, 20)
+        push(put, 885, 19)
+    push(puts[0], 16, 17)
+    stray = HeldPrice.objects.get(contract=puts[1])
+    services.discard_held_price(
+        stray, "示範：僅成交一口，鄰近履約價未動", actor=demo.actor("risk"), at=demo.now
+    )

@@ -1,0 +1,39 @@
+"""Stricter values for the firm and for a tier, and a proposal whose impact waits to be read."""
+
+from datetime import timedelta
+from decimal import Decimal
+
+from accounts.book.services import FillEntry, deposit, record_fills
+from compliance.demo.context import Demo
+from rules.foundation.actors import SYSTEM
+from rules.market.queries import load_terms
+from rules.policy.models import Tier
+from rules.policy.services import Setting, approve_thresholds, propose_thresholds
+
+
+def populate(demo: Demo) -> None:
+    first, second = demo.actor("compliance2"), demo.actor("compliance")
+    tier = Tier(name="示範：加強觀察", description="一年內曾遭代為沖銷的交易人")
+    tier.save_by(first, demo.now)
+    stricter = [
+        Setting("span_min_months", 6),
+        Setting("liquidation_ratio", "0.4", tier.pk),
+        Setting("call_deadline", "11:00", tier.pk),
+    ]
+    change = propose_thresholds(stricter, demo.today, "示範：年度風險檢討", actor=first, at=demo.now)
+    approve_thresholds(change, actor=second, at=demo.now)
+
+    _open_account_near_the_ratio(demo)
+    waiting = [Setting("liquidation_ratio", "0.3"), Setting("senior_age", 65)]
+    day = demo.today + timedelta(days=30)
+    propose_thresholds(
+        waiting, day, "示範：波動加大，提高代為沖銷比率並提早適用高齡條件", actor=first, at=demo.now
+    )
+
+
+def _open_account_near_the_ratio(demo: Demo) -> None:
+    account, contract = demo.open_account("示範臨界"), demo.contract("MTX")
+    margin = load_terms(demo.today)["MTX"].initial or Decimal(0)
+    deposit(account, round(margin * Decimal("0.28"), 0), actor=SYSTEM, at=demo.now)
+    fill = FillEntry(account.pk, "DEMO-RATIO", contract, 1, demo.price(contract), demo.now)
+    record_fills([fill], actor=SYSTEM, at=demo.now)
