@@ -54,7 +54,7 @@ class ContractField(CodeField):
 class MarginField(AmountField):
     """An amount, or with a percent sign a share of the contract's value."""
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         is_rate = normalise(str(value or "")).endswith("%")
         return PercentField().to_python(value) if is_rate else super().to_python(value)
 
@@ -142,7 +142,7 @@ class LimitForm(TermsForm):
     figures = LIMIT_FIGURES
 
 
-class SpecificationForm(forms.ModelForm):  # type: ignore[type-arg]
+class SpecificationForm(forms.ModelForm):
     day = _day(_("Applies from"))
     reason = _reason()
     field_order = ["code", "name", "day", "is_option", "family", "currency", "multiplier", "tick"]

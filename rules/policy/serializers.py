@@ -17,7 +17,7 @@ MOST_VALUES = 5000
 
 
 @extend_schema_field({"oneOf": [{"type": "string"}, {"type": "number"}, {"type": "boolean"}]})
-class ValueField(serializers.Field):  # type: ignore[type-arg]
+class ValueField(serializers.Field):
     """The service reads it, since its unit depends on the threshold."""
 
     def to_internal_value(self, data: Any) -> Any:
@@ -52,7 +52,7 @@ class ThresholdApproval(ApprovalSerializer):
     edition = serializers.IntegerField(required=False, help_text="Of the impact that the approver has read.")
 
 
-class ThresholdSerializer(serializers.Serializer):  # type: ignore[type-arg]
+class ThresholdSerializer(serializers.Serializer):
     key = serializers.CharField(source="floor.key")
     title = serializers.SerializerMethodField()
     unit = serializers.CharField(source="floor.unit")
@@ -70,7 +70,7 @@ class ThresholdSerializer(serializers.Serializer):  # type: ignore[type-arg]
         return _(row.floor.title)
 
 
-class PolicySerializer(serializers.Serializer):  # type: ignore[type-arg]
+class PolicySerializer(serializers.Serializer):
     day = serializers.DateField()
     rulebook = serializers.CharField()
     version = serializers.CharField()

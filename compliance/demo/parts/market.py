@@ -2,6 +2,7 @@
 
 from datetime import date, time, timedelta
 from decimal import Decimal
+from typing import Any
 
 from compliance.demo.context import Demo
 from rules.engine.calendar import moment
@@ -24,7 +25,7 @@ def populate(demo: Demo) -> None:
 
 
 def _change_margins(demo: Demo) -> None:
-    first = {"actor": demo.actor("risk2"), "at": demo.now}
+    first: dict[str, Any] = {"actor": demo.actor("risk2"), "at": demo.now}
     figures = {"clearing": 54000, "maintenance": 56000, "initial": 73000, "natural_limit": 1000}
     if added := services.propose_terms(demo.today, {"GTF": figures}, reason="示範：新增商品保證金", **first):
         services.approve_terms(added, actor=demo.actor("risk"), at=demo.now)

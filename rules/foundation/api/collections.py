@@ -56,7 +56,7 @@ class CollectionView(mixins.ListModelMixin, VerbView):
         return self.list(request)
 
 
-class QueryView(generics.GenericAPIView):  # type: ignore[type-arg]
+class QueryView(generics.GenericAPIView):
     pagination_class = None
     filter_backends = ()
 

@@ -35,7 +35,7 @@ class PricePush(InputSerializer):
     at = serializers.DateTimeField(required=False, help_text="When they traded. Now, unless given.")
 
 
-class PushAnswer(serializers.Serializer):  # type: ignore[type-arg]
+class PushAnswer(serializers.Serializer):
     accepted = _names("Now the last price.")
     held = _names("Implausible, and not used for now.")
     late = _names("Older than the price already known.")
@@ -79,7 +79,7 @@ class SettlementInput(InputSerializer):
     reason = serializers.CharField(max_length=2000, allow_blank=True, default="")
 
 
-class SettlementAnswer(serializers.Serializer):  # type: ignore[type-arg]
+class SettlementAnswer(serializers.Serializer):
     recorded = _names("New or corrected.")
     unknown = _names("No contract of the catalogue. An alert is raised.")
 

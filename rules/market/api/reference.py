@@ -18,7 +18,7 @@ from rules.market.models.products import SPECIFICATION_FIELDS, columns_of
 from rules.market.queries import listed_contracts, load_products, load_terms
 
 
-class ListedContract(serializers.Serializer):  # type: ignore[type-arg]
+class ListedContract(serializers.Serializer):
     month = serializers.CharField()
     last_trading_day = serializers.DateField()
 
@@ -83,7 +83,7 @@ class RatesInput(InputSerializer):
     )
 
 
-class RatesAnswer(serializers.Serializer):  # type: ignore[type-arg]
+class RatesAnswer(serializers.Serializer):
     changed = serializers.ListField(child=serializers.CharField())
 
 
@@ -112,7 +112,7 @@ class CalendarInput(InputSerializer):
     unscheduled = serializers.BooleanField(default=False, help_text="A closure without warning: a typhoon.")
 
 
-class CalendarAnswer(serializers.Serializer):  # type: ignore[type-arg]
+class CalendarAnswer(serializers.Serializer):
     changed = serializers.BooleanField()
 
 

@@ -112,7 +112,8 @@ class Specification(ReferenceData):
             raise ValidationError({"night_opens": message})
 
     def as_product(self) -> Product:
-        values = {name: getattr(self, name) for name in _PLAIN_FIELDS} | {"family": Family(self.family)}
+        values: dict[str, Any] = {name: getattr(self, name) for name in _PLAIN_FIELDS}
+        values["family"] = Family(self.family)
         opens, closes = self.night_opens, self.night_closes
         night = None if opens is None or closes is None else Hours(opens, closes)
         return Product(regular=Hours(self.regular_opens, self.regular_closes), night=night, **values)

@@ -50,12 +50,12 @@ def install_terms(day: date, terms: Mapping[str, ProductTerms], *, actor: Actor,
 
 def _set_spot(board: Board, code: str, terms: ProductTerms, at: datetime) -> None:
     row = board.rows[code]
-    row.last = terms.spot if terms.spot is not None else terms.spot_close
-    row.close = terms.spot_close if terms.spot_close is not None else terms.spot
+    known = [price for price in (terms.spot, terms.spot_close) if price is not None]
+    row.last, row.close = known[0], known[-1]
     row.last_at = row.close_at = at
     row.close_day = session_at(board.products[code], board.calendar, at).day
-    board.tick(code, row.close, at, PriceTick.Source.TRADE, row.close_day)
-    board.tick(code, row.last, at, PriceTick.Source.TRADE)
+    board.tick(code, known[-1], at, PriceTick.Source.TRADE, row.close_day)
+    board.tick(code, known[0], at, PriceTick.Source.TRADE)
     board.moved[code] = None
 
 
