@@ -106,6 +106,7 @@ DETAILS = Kind(
     {
         "trader_changed": (_("Trader's details changed"), "neutral"),
         "account_changed": (_("Account's details changed"), "neutral"),
+        "account_closed": (_("Account closed"), "neutral"),
         "agreement_changed": (_("Agreement changed"), "neutral"),
     },
     headline=("changed_fields", "reason"),

@@ -14,7 +14,6 @@ GRANTS = {
     "view_agreement": _EVERYONE,
     "change_agreement": _CLERKS,
     "view_application": (*_DESK, Role.RISK),
-    "view_review": (*_DESK, Role.RISK),
     "add_application": _CLERKS,
     "change_application": _CLERKS,
     "decide_application": (Role.COMPLIANCE,),

@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from accounts.models import Account, Delegation
@@ -26,6 +27,12 @@ def visible(records: QuerySet[Any], user: Any, path: str = "account_id") -> Quer
     if not is_introducer(user):
         return records
     return records.filter(**{f"{path}__in": Account.objects.filter(introducer__staff=user).values("pk")})
+
+
+def visible_traders(traders: QuerySet[Any], user: Any) -> QuerySet[Any]:
+    if not is_introducer(user):
+        return traders
+    return traders.filter(pk__in=Account.objects.filter(introducer__staff=user).values("trader_id"))
 
 
 def require_delegation(actor: Actor, account: Account, duty: Delegation.Duty, day: date) -> None:
@@ -64,6 +71,7 @@ class ScopedView:
         return visible(records, self.request.user, self.account_path)
 
 
+@extend_schema_field(str)
 class AccountField(serializers.SlugRelatedField):  # type: ignore[type-arg]
     """The API names an account by its number."""
 

@@ -1,5 +1,5 @@
 from accounts.models.accounts import AGREED_TERMS, TRAITS, Account, Agreement, Channel, Standing
-from accounts.models.applications import ANSWERS, Application, Review
+from accounts.models.applications import Application
 from accounts.models.entitlements import Entitlement
 from accounts.models.evidence import Evidence
 from accounts.models.introducers import Delegation, IntroducingBroker
@@ -8,7 +8,6 @@ from accounts.models.traders import Default, Trader
 
 __all__ = [
     "AGREED_TERMS",
-    "ANSWERS",
     "TRAITS",
     "Account",
     "Agreement",
@@ -20,7 +19,6 @@ __all__ = [
     "Evidence",
     "IntroducingBroker",
     "Reminder",
-    "Review",
     "Standing",
     "Trader",
 ]

@@ -1,7 +1,6 @@
 from django.conf import settings
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from accounts.models.accounts import Account, AccountTraits, AgreedTerms
@@ -11,20 +10,11 @@ from rules.decisions.models import Decision
 from rules.foundation.fields import ExactField, RatioField
 from rules.foundation.records import Editable
 
-ANSWERS = (
-    "declaration_signed",
-    "traded_elsewhere",
-    "worked_in_finance",
-    "other_expertise",
-    "has_fixed_income",
-    "licensed_in_futures",
-    "checklist_signed",
-)
 _OPEN = models.Q(status__in=["draft", "submitted"])
 
 
 class Application(AccountTraits, AgreedTerms, Editable):
-    """申請. One person enters it and another decides. An answer that is null is not known."""
+    """申請, or a widening's re-evaluation. One person prepares it and another decides. Null is not known."""
 
     class Kind(models.TextChoices):
         OPENING = "opening", _("Account opening")
@@ -109,20 +99,6 @@ class Application(AccountTraits, AgreedTerms, Editable):
     def __str__(self) -> str:
         return f"{self.get_kind_display()} #{self.pk} {self.trader.name}"
 
-    def get_absolute_url(self) -> str:
-        model = "review" if self.kind == self.Kind.REVIEW else "application"
-        return reverse(f"admin:accounts_{model}_change", args=[self.pk])
-
     @property
     def is_open(self) -> bool:
         return self.status in self.OPEN
-
-
-class Review(Application):
-    """重新評估 of a widening. It carries evidence and needs four eyes as an application does."""
-
-    class Meta:
-        proxy = True
-        default_permissions = ("view",)
-        verbose_name = _("re-evaluation")
-        verbose_name_plural = _("re-evaluations")

@@ -88,10 +88,10 @@ def conclude_review(
 def _check_supported(indicator: Decimal, default: Decimal, highest: Decimal | None) -> None:
     if highest is None:
         template = N_("The rules support no widening here. It can only be withdrawn.")
-        raise Refusal("rules_refuse", template, field="indicator")
+        raise Refusal("rules_refuse", template)
     if indicator > highest:
         template = N_("The rules support an indicator of at most %(highest)s.")
-        raise Refusal("rules_refuse", template, field="indicator", highest=percent(highest))
+        raise Refusal("rules_refuse", template, highest=percent(highest))
     if indicator <= default:
         template = N_("That is no wider than the default of %(default)s. Withdraw the widening instead.")
         raise InvalidInput("not_wider", template, field="indicator", default=percent(default))

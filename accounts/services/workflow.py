@@ -8,15 +8,10 @@ from accounts.decisions import APPLICATION
 from accounts.models import Account, Application, Trader
 from accounts.standing import lock_accounts
 from rules.decisions.models import Decision
-from rules.decisions.services import Draft, record_act, record_all
+from rules.decisions.services import Draft, record_act, record_all, subject_of
 from rules.engine.errors import Refusal
 from rules.engine.text import N_
 from rules.foundation.actors import Actor
-
-
-def subject(application: Application) -> str:
-    """The same for a Review as for the Application that it is."""
-    return f"accounts.application:{application.pk}"
 
 
 def lock_trader(trader_id: int) -> list[int]:
@@ -78,4 +73,4 @@ def record_check(application: Application, assessment: Assessment, actor: Actor,
 
 
 def about(application: Application) -> dict[str, Any]:
-    return {"account_id": application.account_id, "subject": subject(application)}
+    return {"account_id": application.account_id, "subject": subject_of(application)}

@@ -45,6 +45,11 @@ def letterhead() -> Letterhead:
     return Letterhead.objects.order_by("pk").first() or Letterhead(name=UNNAMED_FIRM)
 
 
+def letterhead_lines(**kwargs: Any) -> tuple[str, str, str]:
+    firm = letterhead()
+    return firm.name, firm.phone, firm.address
+
+
 def one_line(text: str) -> str:
     """For a mail header, where a line break in somebody's name would start another header."""
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)

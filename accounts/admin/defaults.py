@@ -1,0 +1,47 @@
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from accounts import services
+from accounts.forms.records import SettlementForm
+from accounts.models import Default
+from accounts.pages.holdings import default_badge
+from rules.decisions.display import timeline_of
+from rules.foundation.actors import acting
+from rules.foundation.admin import RecordAdmin, verb
+from rules.foundation.pages import Section
+
+
+@admin.register(Default)
+class DefaultAdmin(RecordAdmin):
+    list_display = ["trader", "reported_on", "amount", "state", "settled_on", "note"]
+    search_fields = ["trader__name"]
+    ordering = ["-reported_on", "-pk"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Default]:
+        return super().get_queryset(request).prefetch_related("trader__accounts")  # type: ignore[no-any-return]
+
+    def sections(self, request: HttpRequest, default: Default) -> list[Section]:
+        return [timeline_of(default)]
+
+    @admin.display(description=_("status"))
+    def state(self, default: Default) -> str:
+        return default_badge(default, timezone.localdate())
+
+    @verb(
+        _("Record its settlement"),
+        "accounts.change_default",
+        form=SettlementForm,
+        when=lambda default: default.settled_on is None,
+        primary=True,
+        explanation=_("The bar is lifted. The default stays on record, and still rules out SPAN."),
+    )
+    def settle(self, request: HttpRequest, default: Default, data: dict[str, Any]) -> None:
+        services.settle_default(default, data["settled_on"], **acting(request))
+
+    def settle_initial(self, request: HttpRequest, default: Default) -> dict[str, Any]:
+        return {"settled_on": timezone.localdate().isoformat()}

@@ -1,0 +1,1 @@
+"""Forms read what is typed. Whether it is allowed is the services' to say."""

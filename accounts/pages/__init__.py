@@ -1,0 +1,1 @@
+"""The sections that the pages about traders and applications are made of."""

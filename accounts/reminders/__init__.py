@@ -1,0 +1,1 @@
+"""What falls due with time, and whom to tell. Each finder is harmless to run twice."""

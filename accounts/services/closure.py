@@ -1,0 +1,40 @@
+"""Closing an account (銷戶). It asks the book, so the package's other services do not import it."""
+
+from datetime import datetime
+
+from django.db import transaction
+
+from accounts.book.models import WorkingOrder
+from accounts.book.queries import load_questions
+from accounts.decisions import DETAILS
+from accounts.models import Account, Application
+from accounts.services import workflow
+from accounts.services.validation import require_reason
+from accounts.standing import mark_changed
+from rules.decisions.services import record_act, subject_of
+from rules.engine.calendar import local_date
+from rules.engine.errors import Refusal
+from rules.engine.text import N_
+from rules.foundation.actors import Actor
+
+
+@transaction.atomic
+def close_account(account: Account, reason: str, *, actor: Actor, at: datetime) -> Account:
+    actor.require("accounts.change_account")
+    require_reason(reason)
+    workflow.lock_trader(account.trader_id)
+    account.refresh_from_db()
+    if account.closed_on is not None:
+        raise Refusal("account_closed", N_("This account is closed."))
+    state = load_questions([account.pk], at)[account.pk].account
+    working = WorkingOrder.objects.working().filter(account=account).exists()
+    if working or state.positions or state.pledged or any(state.balances.values()):
+        raise Refusal("account_in_use", N_("It still has positions, orders, securities, money or a debt."))
+    for application in account.applications.filter(status__in=Application.OPEN).order_by("pk"):
+        workflow.close(application, Application.Status.CANCELLED, reason, actor, at)
+    account.closed_on = local_date(at)
+    account.save_by(actor, at, reason)
+    about = {"account_id": account.pk, "subject": subject_of(account)}
+    record_act(DETAILS, "account_closed", {"reason": reason}, actor=actor, at=at, **about)
+    mark_changed([account.pk], at)
+    return account

@@ -1,0 +1,149 @@
+"""Applications at each stage, widenings near and past their re-evaluation, and a default."""
+
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.core.files.base import ContentFile
+
+from accounts import services
+from accounts.assessment import assess
+from accounts.book.services import FillEntry, deposit, record_fills
+from accounts.identity import made_up_id_number
+from accounts.models import Application, Delegation, IntroducingBroker
+from accounts.tasks import find_seniors, prepare_reviews, warn_unsigned
+from compliance.demo.context import Demo
+from rules.engine.calendar import add_months, local_date
+from rules.engine.products import ProductTerms
+from rules.foundation.actors import SYSTEM
+from rules.market.queries import load_terms
+from rules.market.services import install_terms, push_prices
+
+_APPLICANTS = 900_000  # their ID numbers are apart from the accounts'
+_SENIOR = {"declaration_signed": True, "traded_elsewhere": True, "has_fixed_income": True}
+
+
+def populate(demo: Demo) -> None:
+    _openings(demo)
+    _widenings(demo)
+    _margin_schemes(demo)
+    _unsigned_holder(demo)
+    _introducer(demo)
+    defaulter = demo.open_account("示範韓違約")
+    reported_on = add_months(demo.today, -14)
+    services.record_default(
+        defaulter.trader, reported_on, Decimal(186000), "示範：他家期貨商申報", **_by(demo, "compliance")
+    )
+    for task in (prepare_reviews, find_seniors, warn_unsigned):
+        task(demo.now)
+
+
+def _openings(demo: Demo) -> None:
+    ready = _opening(demo, 1, "示範陳長青", 72, **_SENIOR)
+    short = _opening(demo, 2, "示範林秋月", 75, **_SENIOR)
+    for application, wealth in ((ready, 3_200_000), (short, 1_800_000)):
+        _prove(demo, application, "trades", securities_trades=36)
+        _prove(demo, application, "deposit", value=Decimal(wealth))
+        _prove(demo, application, "income", value=Decimal(720_000))
+        services.submit_application(application, **_by(demo, "opening"))
+    services.refuse_application(short, **_by(demo, "compliance"))
+    _opening(demo, 3, "示範黃松柏", 70, **_SENIOR)
+    services.submit_application(
+        _opening(demo, 4, "示範吳新芽", 34, channels=["phone"]), **_by(demo, "opening")
+    )
+
+
+def _opening(demo: Demo, serial: int, name: str, age: int, **values: Any) -> Application:
+    details = {
+        "name": name,
+        "id_number": made_up_id_number(_APPLICANTS + serial),
+        "birth_date": date(demo.today.year - age, 1, 1),
+        "phone": f"0900001{serial:03}",
+        "email": f"applicant{serial}@example.invalid",
+        "address": f"示範市虛構街{serial}號",
+    }
+    values = {"channels": ["sms", "email"], "checklist_signed": True, **values}
+    return services.enter_opening(details, values, **_by(demo, "opening"))
+
+
+def _widenings(demo: Demo) -> None:
+    """One waits for approval, one is soon to be re-evaluated, and one is overdue."""
+    for name, days_ago in (("示範許大戶", 0), ("示範蔡將評", 165), ("示範鄭逾期", 190)):
+        at = demo.now - timedelta(days_ago)
+        account = demo.open_account(name, at=at)
+        asked = {"indicator": Decimal("0.4"), "products": ["TX"], "traded_elsewhere": True}
+        application = services.enter_application(account, "widening", asked, **_by(demo, "opening", at))
+        required = assess(application, at).verdict.figures["required_wealth"]
+        _prove(demo, application, "trades", at, futures_trades=240)
+        _prove(demo, application, "securities", at, value=round(required * Decimal("1.1"), -6) + 10**6)
+        services.submit_application(application, **_by(demo, "opening", at))
+        if days_ago:
+            services.approve_application(application, **_by(demo, "compliance", at))
+
+
+def _margin_schemes(demo: Demo) -> None:
+    account, contract = demo.open_account("示範周當沖"), demo.contract("MTX")
+    deposit(account, Decimal(800_000), actor=SYSTEM, at=demo.now)
+    price = demo.price(contract)
+    fills = [FillEntry(account.pk, f"DEMO-E{n}", contract, (-1) ** n, price, demo.now) for n in range(12)]
+    record_fills(fills, actor=SYSTEM, at=demo.now)
+    asked = {"day_trade_limit": Decimal(500_000), "traded_elsewhere": False}
+    application = services.enter_application(account, "day_trade", asked, **_by(demo, "opening"))
+    services.submit_application(application, **_by(demo, "opening"))
+    services.approve_application(application, **_by(demo, "compliance"))
+    services.enter_application(account, "span", {"traded_elsewhere": True}, **_by(demo, "opening"))
+
+
+def _unsigned_holder(demo: Demo) -> None:
+    contract, now = demo.contract("UDF"), {"actor": SYSTEM, "at": demo.now}
+    if load_terms(demo.today).get("UDF", ProductTerms()).initial is None:
+        margins = {"initial": Decimal(62000), "maintenance": Decimal(48000), "clearing": Decimal(46000)}
+        terms = ProductTerms(natural_limit=1000, institution_limit=3000, **margins)  # type: ignore[arg-type]
+        install_terms(demo.today, {"UDF": terms}, **now)  # type: ignore[arg-type]
+        push_prices({contract: Decimal(42000)}, **now)  # type: ignore[arg-type]
+    account = demo.open_account("示範謝未簽", entitlements=[])
+    deposit(account, Decimal(400_000), actor=SYSTEM, at=demo.now)
+    fill = FillEntry(account.pk, "DEMO-E-UDF", contract, 1, demo.price(contract), demo.now)
+    record_fills([fill], actor=SYSTEM, at=demo.now)
+
+
+def _introducer(demo: Demo) -> None:
+    staff = demo.actor("introducer").user
+    assert staff is not None
+    introducer = staff.introducing_brokers.first()
+    if introducer is None:
+        introducer = IntroducingBroker(name="示範證券（期貨交易輔助人）")
+        introducer.save_by(demo.actor("compliance"), demo.now)
+        introducer.staff.add(staff)
+        for duty in (Delegation.Duty.HIGH_RISK_NOTICES, Delegation.Duty.CALL_NOTICES):
+            delegation = Delegation(introducer=introducer, duty=duty, starts_on=demo.today)
+            delegation.save_by(demo.actor("compliance"), demo.now)
+    demo.open_account("示範楊輔助", introducer_id=introducer.pk)
+
+
+def _prove(
+    demo: Demo, application: Application, kind: str, at: datetime | None = None, **proves: Any
+) -> None:
+    file = ContentFile(_one_page_pdf(f"Made-up evidence for the demo: {kind}"), name=f"demo-{kind}.pdf")
+    dated_on = local_date(at or demo.now) - timedelta(3)
+    services.add_evidence(application, file, kind, dated_on, **proves, **_by(demo, "opening", at))
+
+
+def _by(demo: Demo, username: str, at: datetime | None = None) -> dict[str, Any]:
+    return {"actor": demo.actor(username), "at": at or demo.now}
+
+
+def _one_page_pdf(text: str) -> bytes:
+    drawing = f"BT /F 18 Tf 72 720 Td ({text}) Tj ET"
+    font = "<</Font<</F<</Type/Font/Subtype/Type1/BaseFont/Helvetica>>>>>>"
+    objects = [
+        "<</Type/Catalog/Pages 2 0 R>>",
+        "<</Type/Pages/Kids[3 0 R]/Count 1>>",
+        f"<</Type/Page/Parent 2 0 R/MediaBox[0 0 595 842]/Resources{font}/Contents 4 0 R>>",
+        f"<</Length {len(drawing)}>>stream\n{drawing}\nendstream",
+    ]
+    body, index = "%PDF-1.4\n", "xref\n0 5\n0000000000 65535 f \n"
+    for number, content in enumerate(objects, 1):
+        index += f"{len(body):010} 00000 n \n"
+        body += f"{number} 0 obj\n{content}\nendobj\n"
+    return f"{body}{index}trailer<</Size 5/Root 1 0 R>>\nstartxref\n{len(body)}\n%%EOF\n".encode()
