@@ -1,9 +1,9 @@
 """What the book refuses to write down."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from accounts.book.models.columns import LONGEST_REFERENCE
 from accounts.standing import lock_accounts
@@ -14,7 +14,9 @@ from rules.engine.market import CURRENCIES, Market
 from rules.engine.marks import product_for
 from rules.engine.products import Product
 from rules.engine.text import N_
+from rules.foundation.wording import explain
 
+T = TypeVar("T")
 MOST_LOTS = 10**9
 _LARGEST_PRICE = Decimal(10**9)
 _LARGEST_AMOUNT = Decimal(10**15)
@@ -77,6 +79,21 @@ def check_happened(moment: datetime, at: datetime, field: str) -> None:
 
 def product_of_contract(contract: str, products: Mapping[str, Product]) -> Product:
     return product_for(Market(Calendar(), products, {}, {}), parse_contract(contract))
+
+
+def each_of(entries: Sequence[Any], convert: Callable[[Any], T]) -> list[T]:
+    """In a batch, a refusal names the reference of the entry at fault."""
+    converted = []
+    for entry in entries:
+        try:
+            converted.append(convert(entry))
+        except InvalidInput as refusal:
+            if len(entries) == 1 or not entry.reference:
+                raise
+            about = {"reference": entry.reference, "cause": explain(refusal)}
+            template = N_("Reference “%(reference)s”: %(cause)s")
+            raise InvalidInput(refusal.code, template, field=refusal.field, **about) from refusal
+    return converted
 
 
 def reference_reused(reference: str) -> Refusal:

@@ -99,7 +99,7 @@ def withdraw(
 def record_cash(entries: Sequence[CashEntry], *, actor: Actor, at: datetime) -> list[LedgerEntry]:
     """Money that has moved already, so nothing is checked against margin. Gives the new entries."""
     actor.require("book.move_cash")
-    postings = [posting_of(entry, at) for entry in entries]
+    postings = checks.each_of(entries, lambda entry: posting_of(entry, at))
     checks.lock_known({entry.account_id for entry in entries})
     return write_cash(unseen(postings), actor, at)
 

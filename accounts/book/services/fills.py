@@ -66,7 +66,7 @@ def record_opening(
 ) -> tuple[list[LedgerEntry], list[Movement]]:
     """What accounts bring from another system, with no premium, fee or tax. Gives what is new."""
     actor.require("book.record_opening")
-    postings = [posting_of(entry, at, LedgerEntry.Kind.OPENING) for entry in balances]
+    postings = checks.each_of(balances, lambda entry: posting_of(entry, at, LedgerEntry.Kind.OPENING))
     checks.lock_known({entry.account_id for entry in balances} | {entry.account_id for entry in positions})
     movements = _describe(Movement, Movement.Kind.OPENING, _unseen(positions), at)
     _book(movements, actor, at)
@@ -155,8 +155,7 @@ def _describe(model: type[M], kind: str, entries: Sequence[FillEntry], at: datet
         known = parse_contract(contract).product in products_on(day)
         return checks.product_of_contract(contract, products_on(day if known else local_date(at)))
 
-    movements = []
-    for entry in entries:
+    def movement_of(entry: FillEntry) -> M:
         checks.check_lots(entry.lots)
         checks.check_reference(entry.order_reference, "order_reference")
         checks.check_happened(entry.filled_at, at, "filled_at")
@@ -165,25 +164,24 @@ def _describe(model: type[M], kind: str, entries: Sequence[FillEntry], at: datet
         price = checks.check_price(entry.price, may_be_negative=not product.is_option)
         day = trading_day(product, calendar, entry.filled_at)
         fee, tax = (_given(entry.fee, "fee"), _given(entry.tax, "tax")) if is_trade else (ZERO, ZERO)
-        movements.append(
-            model(
-                account_id=entry.account_id,
-                kind=kind,
-                reference=entry.reference,
-                contract=contract,
-                lots=entry.lots,
-                price=price,
-                day_trade=entry.day_trade,
-                order_reference=entry.order_reference,
-                fee=charges.fee(entry.account_id, product, entry.lots, day) if fee is None else fee,
-                tax=charges.tax(product, contract, entry.lots, price) if tax is None else tax,
-                currency=product.currency,
-                multiplier=product.multiplier,
-                filled_at=entry.filled_at,
-                day=day,
-            )
+        return model(
+            account_id=entry.account_id,
+            kind=kind,
+            reference=entry.reference,
+            contract=contract,
+            lots=entry.lots,
+            price=price,
+            day_trade=entry.day_trade,
+            order_reference=entry.order_reference,
+            fee=charges.fee(entry.account_id, product, entry.lots, day) if fee is None else fee,
+            tax=charges.tax(product, contract, entry.lots, price) if tax is None else tax,
+            currency=product.currency,
+            multiplier=product.multiplier,
+            filled_at=entry.filled_at,
+            day=day,
         )
-    return movements
+
+    return checks.each_of(entries, movement_of)
 
 
 def _given(given: Decimal | None, field: str) -> Decimal | None:

@@ -29,7 +29,7 @@ from rules.engine.sessions import session_at
 from rules.engine.text import N_
 from rules.engine.verdicts import Verdict
 from rules.foundation.actors import Actor
-from rules.foundation.bulk import chunks
+from rules.foundation.bulk import chunks, update_all
 from rules.market.queries import load_calendar, load_products
 
 PERMISSION = "book.place_orders"
@@ -141,8 +141,6 @@ def fill_orders(fills: Sequence[Fill], at: datetime) -> None:
     query = """SELECT * FROM book_workingorder WHERE unfilled_lots <> 0
                AND (account_id, reference) IN (SELECT * FROM unnest(%s::bigint[], %s::text[]))"""
     orders = list(WorkingOrder.objects.raw(query, [[key[0] for key in filled], [key[1] for key in filled]]))
-    if not orders:
-        return
     for order in orders:
         left = (
             abs(order.unfilled_lots)
@@ -151,12 +149,7 @@ def fill_orders(fills: Sequence[Fill], at: datetime) -> None:
         order.unfilled_lots = max(left, 0) * (1 if order.lots > 0 else -1)
         if not order.unfilled_lots:
             order.status, order.ended_at = Status.FILLED, order.ended_at or at
-    WorkingOrder.objects.bulk_create(
-        orders,
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=["unfilled_lots", "status", "ended_at"],
-    )
+    update_all(orders, ["unfilled_lots", "status", "ended_at"])
 
 
 def _validated(account: Account, order: Order, at: datetime) -> Order:

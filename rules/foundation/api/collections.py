@@ -61,6 +61,8 @@ class QueryView(generics.GenericAPIView):
     filter_backends = ()
 
     def query(self, serializer_class: Any = DayQuery) -> Any:
-        serializer = serializer_class(data=self.request.query_params.dict())
+        serializer = serializer_class(
+            data=self.request.query_params.dict(), context={"request": self.request}
+        )
         serializer.is_valid(raise_exception=True)
         return serializer.validated_data

@@ -4,11 +4,15 @@ from datetime import date
 from decimal import Decimal
 from itertools import count
 
+import pytest
 from django.db.models import Sum
+from rest_framework.test import APIClient
 
 from accounts.book import services
 from accounts.book.models import Balance, LedgerEntry
 from accounts.book.queries import load_questions
+from compliance.access.services.clients import create_client, issue_token
+from rules.engine.errors import Refusal
 from rules.engine.products import ProductTerms
 from rules.engine.statement import compute_statement
 from rules.foundation.actors import SYSTEM
@@ -92,3 +96,17 @@ def balance(account, currency="TWD"):
     held = Balance.objects.filter(**ours).aggregate(total=Sum("amount", default=0))["total"]
     assert held == LedgerEntry.objects.filter(**ours).aggregate(total=Sum("amount", default=0))["total"]
     return held
+
+
+def refusal_of(action, *args, **options):
+    with pytest.raises(Refusal) as refused:
+        action(*args, **options)
+    return refused.value.code
+
+
+def issue(scope="all"):
+    return issue_token(create_client(f"client{next(_serial)}", **by_system()), [scope], **by_system())
+
+
+def token_client(scope="all"):
+    return APIClient(headers={"Authorization": f"Bearer {issue(scope)}"})

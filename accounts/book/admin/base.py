@@ -1,0 +1,69 @@
+"""What the book's lists share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib import admin, messages
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from accounts.book.refusals import explain_rejection
+from accounts.book.services import Checked
+from accounts.listing import AccountRecordAdmin
+from accounts.models import Account
+from rules.decisions.display import timeline_of
+from rules.foundation.display import url_of
+from rules.foundation.pages import Section
+from rules.foundation.typed import normalise
+
+
+class BookAdmin(AccountRecordAdmin):
+    """A search matches whole values, since these tables hold millions of rows."""
+
+    search_fields = ["account__number"]
+    search_help_text = _("An account number, a reference or a contract, in full")
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], text: str
+    ) -> tuple[Any, bool]:
+        if not (text := normalise(text)):
+            return queryset, False
+        if account_id := Account.objects.filter(number=text).values_list("pk", flat=True).first():
+            return queryset.filter(account_id=account_id), False
+        found = Q(pk__in=[])
+        for name in self.search_fields[1:]:
+            found |= Q(**{f"{name}__in": [text, text.upper()]})
+        return queryset.filter(found), False
+
+    def sections(self, request: HttpRequest, record: Any) -> Sequence[Section]:
+        return [timeline_of(record)] if request.user.has_perm("decisions.view_decision") else []
+
+    def after_check(self, request: HttpRequest, checked: Checked) -> Any:
+        """A rejection leads to its decision, which shows each condition."""
+        if checked.refusal_code is None:
+            return checked.record
+        messages.error(
+            request, _("Rejected: %(reason)s.") % {"reason": explain_rejection(checked.refusal_code)}
+        )
+        return self._to_decision(checked)
+
+    def _to_decision(self, checked: Checked) -> HttpResponse:
+        return redirect(url_of(checked.decision) or reverse(f"admin:{self.url_name('changelist')}"))
+
+
+class InForce(admin.SimpleListFilter):
+    title = _("status")
+    parameter_name = "in_force"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("yes", _("In force")), ("no", _("Ended"))]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        return queryset if self.value() is None else queryset.filter(until__isnull=self.value() == "yes")
+
+
+def in_force(record: Any) -> bool:
+    return record.until is None

@@ -1,0 +1,149 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from accounts.book import forms, services
+from accounts.book.admin.base import BookAdmin
+from accounts.book.models import Fill, LedgerEntry, Lot, Movement, WorkingOrder
+from accounts.book.panels.tables import entries_table, movements_table
+from rules.decisions.display import checks_section
+from rules.engine.orders import Order
+from rules.foundation.actors import acting
+from rules.foundation.admin import verb
+from rules.foundation.forms import ReasonForm
+from rules.foundation.pages import Section
+
+
+def _is_reversible(movement: Movement) -> bool:
+    is_entered = movement.kind in (Movement.Kind.TRADE, Movement.Kind.OPENING)
+    return is_entered and not movement.reversals.exists()
+
+
+def _entry(data: dict[str, Any], now: dict[str, Any]) -> services.FillEntry:
+    data["filled_at"] = data["filled_at"] or now["at"]
+    return services.FillEntry(data.pop("account").pk, **data)
+
+
+@admin.register(Movement)
+class MovementAdmin(BookAdmin):
+    list_display = ["filled_at", "account", "kind", "contract", "lots", "price", "fee", "tax", "reference"]
+    list_filter = ["kind", "day", "day_trade"]
+    search_fields = ["account__number", "reference", "order_reference", "contract"]
+    facts = [
+        *list_display,
+        *("currency", "day", "day_trade", "order_reference", "reverses", "reversed_by", "note"),
+        *("recorded_at", "actor"),
+    ]
+
+    @admin.display(description=_("reversed by"))
+    def reversed_by(self, movement: Movement) -> Any:
+        return movement.reversals.first()
+
+    def sections(self, request: HttpRequest, record: Movement) -> Sequence[Section]:
+        entries = LedgerEntry.objects.filter(account_id=record.account_id, movement_id=record.pk).order_by(
+            "pk"
+        )
+        return [entries_table(_("Ledger"), entries), *super().sections(request, Movement(pk=record.pk))]
+
+    @verb(
+        _("Record a fill"),
+        "book.record_fills",
+        form=forms.FillForm,
+        on_list=True,
+        primary=True,
+        explanation=_("A fill has happened, so it is not checked against margin."),
+    )
+    def record(self, request: HttpRequest, record: None, data: dict[str, Any]) -> Any:
+        now = acting(request)
+        entry = _entry(data, now)
+        services.record_fills([entry], **now)
+        return Movement.objects.get(account_id=entry.account_id, reference=entry.reference)
+
+    @verb(
+        _("Enter an opening position"),
+        "book.record_opening",
+        form=forms.OpeningPositionForm,
+        on_list=True,
+        explanation=_("A position from another system. It brings no premium, fee or tax."),
+    )
+    def opening(self, request: HttpRequest, record: None, data: dict[str, Any]) -> Any:
+        now = acting(request)
+        return next(iter(services.record_opening(positions=[_entry(data, now)], **now)[1]), None)
+
+    @verb(
+        _("Reverse"),
+        "book.correct_book",
+        form=ReasonForm,
+        when=_is_reversible,
+        explanation=_(
+            "It is taken out with its fee and tax, and the account's other lots are matched again."
+        ),
+    )
+    def reverse(self, request: HttpRequest, record: Movement, data: dict[str, Any]) -> Any:
+        return services.reverse_fill(record, **data, **acting(request))
+
+
+@admin.register(Fill)
+class FillAdmin(MovementAdmin):
+    list_display = [name for name in MovementAdmin.list_display if name != "kind"]
+    list_filter = ["day", "day_trade"]
+
+
+@admin.register(Lot)
+class LotAdmin(BookAdmin):
+    list_display = ["account", "contract", "lots", "price", "day_trade", "opened_at"]
+    list_filter = ["day_trade"]
+    search_fields = ["account__number", "contract"]
+
+    def sections(self, request: HttpRequest, record: Lot) -> Sequence[Section]:
+        return [movements_table(_("Opened by"), Movement.objects.filter(pk=record.pk))]
+
+
+@admin.register(WorkingOrder)
+class OrderAdmin(BookAdmin):
+    list_display = [
+        "placed_at",
+        "account",
+        "reference",
+        "contract",
+        "lots",
+        "unfilled_lots",
+        "price",
+        "status",
+    ]
+    list_filter = ["status", "day_trade"]
+    search_fields = ["account__number", "reference", "contract"]
+    facts = [*list_display, "day_trade", "lot_margin", "lapses_at", "ended_at", "reason", "decision"]
+
+    def sections(self, request: HttpRequest, record: WorkingOrder) -> Sequence[Section]:
+        ours = {"account_id": record.account_id, "contract": record.contract}
+        fills = Movement.objects.filter(order_reference=record.reference, **ours).order_by("filled_at")
+        checks = [checks_section(record.decision.checks)] if record.decision else []
+        return [*checks, movements_table(_("Fills"), fills)]
+
+    @verb(
+        _("Check an order"),
+        "book.place_orders",
+        form=forms.OrderForm,
+        on_list=True,
+        primary=True,
+        explanation=_("If it is accepted, it holds its margin. It is not sent to the exchange from here."),
+    )
+    def place(self, request: HttpRequest, record: None, data: dict[str, Any]) -> Any:
+        account, reference = data.pop("account"), data.pop("reference")
+        return self.after_check(
+            request, services.place_order(account, reference, Order(**data), **acting(request))
+        )
+
+    @verb(
+        _("Record its cancellation"),
+        "book.place_orders",
+        form=ReasonForm,
+        when=lambda order: order.ended_at is None,
+        explanation=_("This frees its margin. Cancel it at the exchange first."),
+    )
+    def cancel(self, request: HttpRequest, record: WorkingOrder, data: dict[str, Any]) -> None:
+        services.cancel_order(record.account, record.reference, **data, **acting(request))

@@ -1,0 +1,107 @@
+from typing import Any
+
+from django.urls import path
+from rest_framework import serializers
+
+from accounts.book import services
+from accounts.book.api import base
+from accounts.book.api.checked import CheckedAnswer, Rejecting
+from accounts.book.models import WorkingOrder
+from accounts.listing import AccountRecordFilter, AccountRecordSerializer
+from accounts.scope import ScopedView
+from rules.engine.orders import Order
+from rules.foundation.api.collections import CollectionView
+from rules.foundation.api.serializers import ContractField, ExactField
+from rules.foundation.api.views import VerbView
+
+
+class OrderSerializer(AccountRecordSerializer):
+    class Meta:
+        model = WorkingOrder
+        fields = [
+            *("id", "account", "reference", "contract", "lots", "unfilled_lots", "price", "day_trade"),
+            *("lot_margin", "status", "placed_at", "lapses_at", "ended_at", "reason", "decision"),
+        ]
+
+
+class OrderFilter(AccountRecordFilter):
+    class Meta:
+        model = WorkingOrder
+        fields = ["reference", "contract", "status"]
+
+
+class OrderCheckInput(base.AccountInput):
+    contract = ContractField()
+    lots = serializers.IntegerField(help_text="Negative sells.")
+    price = ExactField(default=None, allow_null=True, help_text="Null: at market.")
+    day_trade = serializers.BooleanField(default=False)
+
+
+class OrderInput(OrderCheckInput):
+    reference = base.reference_field("Unique within the account. Its fills and its cancellation name it.")
+
+
+class OrderAnswer(CheckedAnswer):
+    required_margin = ExactField(
+        source="decision.figures.required_margin", default=None, allow_null=True, help_text="In TWD."
+    )
+    opening_lots = serializers.IntegerField(
+        source="decision.figures.opening_lots", default=None, allow_null=True, help_text="The rest close."
+    )
+    reference = serializers.CharField(source="record.reference", default=None, allow_null=True)
+    status = serializers.CharField(source="record.status", default=None, allow_null=True)
+    lapses_at = serializers.DateTimeField(source="record.lapses_at", default=None, allow_null=True)
+
+
+def _order(data: dict[str, Any]) -> Order:
+    return Order(data["contract"], data["lots"], data["price"], data["day_trade"])
+
+
+class Orders(Rejecting, ScopedView, CollectionView):
+    """The pre-trade check. An accepted order holds its margin until it ends; a rejection is a 409."""
+
+    queryset = WorkingOrder.objects.select_related("account")
+    record_class, serializer_class, answer_class = OrderSerializer, OrderInput, OrderAnswer
+    filterset_class = OrderFilter
+    verb_permission = "book.place_orders"
+
+    def perform(self, data: Any, **now: Any) -> services.Checked:
+        return services.place_order(data["account"], data["reference"], _order(data), **now)
+
+
+class CheckOrder(VerbView):
+    """Would this order be accepted? It is recorded, holds nothing, and answers 200 either way."""
+
+    permission = "book.place_orders"
+    serializer_class, answer_class = OrderCheckInput, OrderAnswer
+    status = 200
+
+    def perform(self, data: Any, **now: Any) -> services.Checked:
+        return services.check_order(data["account"], _order(data), **now)
+
+
+class CancellationInput(base.AccountInput):
+    reference = base.reference_field("The order's.")
+    reason = serializers.CharField(max_length=2000, default="", allow_blank=True)
+
+
+class CancellationAnswer(serializers.Serializer):  # type: ignore[type-arg]
+    orders = OrderSerializer(many=True, help_text="Each leg as it now stands.")
+
+
+class CancelOrder(VerbView):
+    """Send it once the exchange has confirmed. An order that has ended already is left as it is."""
+
+    permission = "book.place_orders"
+    serializer_class, answer_class = CancellationInput, CancellationAnswer
+    status = 200
+
+    def perform(self, data: Any, **now: Any) -> dict[str, Any]:
+        return {"orders": services.cancel_order(**data, **now)}
+
+
+urlpatterns = [
+    path("orders/", Orders.as_view()),
+    path("orders/check/", CheckOrder.as_view()),
+    path("orders/cancel/", CancelOrder.as_view()),
+]
