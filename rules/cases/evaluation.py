@@ -45,7 +45,7 @@ def _answer(item: object) -> dict[str, Any]:
             "name": name,
             "outcome": str(verdict.outcome),
             "figures": _figures(verdict.figures),
-            "checks": [_check(check) for check in verdict.checks],
+            "checks": [public_check(check) for check in verdict.checks],
         }
     except Refusal as refusal:
         return _error(name, refusal.code, str(refusal))
@@ -61,7 +61,7 @@ def _figures(figures: Mapping[str, Any]) -> dict[str, Any]:
     return written
 
 
-def _check(check: Check) -> dict[str, Any]:
+def public_check(check: Check) -> dict[str, Any]:
     return {
         "rule": check.rule,
         "passed": check.passed,

@@ -64,7 +64,8 @@ def lot_margin(
 ) -> Decimal:
     """A future, or a short option, at `price`. `level` is clearing, maintenance or initial."""
     if instrument.product.is_option:
-        return _short_option_margin(instrument, level, price, ONE + surcharge, thresholds)
+        value, a, out_of_the_money, b = short_option_parts(instrument, level, price, surcharge, thresholds)
+        return value + max(a - out_of_the_money, b)
     margin = exchange_amount(instrument, level, price) * (ONE + surcharge)
     if level == "initial" and thresholds.far_month_surcharge and _is_far_month(instrument):
         margin *= ONE + thresholds.far_month_surcharge
@@ -109,12 +110,13 @@ def day_trade_margin(ordinary: Decimal, thresholds: Thresholds) -> Decimal:
     return min(round_up(ordinary * thresholds.day_trade_margin_ratio, _DAY_TRADE_STEP), ordinary)
 
 
-def _short_option_margin(
-    instrument: Instrument, level: str, price: Decimal | None, factor: Decimal, thresholds: Thresholds
-) -> Decimal:
+def short_option_parts(
+    instrument: Instrument, level: str, price: Decimal | None, surcharge: Decimal, thresholds: Thresholds
+) -> tuple[Decimal, Decimal, Decimal, Decimal]:
+    """Market value, A, the out-of-the-money amount and B. Surcharges raise A and B."""
     if price is None:
         raise instrument.no_price()
-    contract, spot = instrument.contract, instrument.spot()
+    contract, spot, factor = instrument.contract, instrument.spot(), ONE + surcharge
     points_out = out_of_the_money_points(instrument)
     if level == "initial" and contract.product == _FAR_STRIKE_PRODUCT:
         if points_out >= _FARTHEST_STRIKE_POINTS:
@@ -123,7 +125,7 @@ def _short_option_margin(
             factor *= ONE + thresholds.far_strike_surcharge
     a = exchange_amount(instrument, f"{level}_a", spot) * factor
     b = exchange_amount(instrument, f"{level}_b", spot if contract.is_call else contract.strike) * factor
-    return price * instrument.point_value + max(a - points_out * instrument.point_value, b)
+    return price * instrument.point_value, a, points_out * instrument.point_value, b
 
 
 def _is_far_month(instrument: Instrument) -> bool:

@@ -1,0 +1,1 @@
+"""The account page's statement and what-if tabs."""
