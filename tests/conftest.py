@@ -3,6 +3,7 @@ from django.db.backends.postgresql.operations import DatabaseOperations
 from hypothesis import HealthCheck, settings
 
 from tests.browser import visit  # noqa: F401
+from tests.floor import floor  # noqa: F401
 from tests.servers import mail_server, order_gateway, sms_gateway  # noqa: F401
 
 settings.register_profile(

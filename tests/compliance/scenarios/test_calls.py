@@ -1,3 +1,5 @@
+import pytest
+
 from tests.scripts import (
     FRIDAY,
     MONDAY,
@@ -18,6 +20,8 @@ from tests.scripts import (
     told,
     withdraw,
 )
+
+pytestmark = pytest.mark.django_db
 
 CALLED = [deposit(MONDAY, "08:50", 249000), fill(MONDAY, "09:00", TX, 3, 22000), settle(MONDAY, TX, 21880)]
 CALL = "03-10 14:30 margin_call 72000 03-11 12:00"

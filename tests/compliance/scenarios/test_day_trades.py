@@ -1,4 +1,8 @@
+import pytest
+
 from tests.scripts import MONDAY, TUESDAY, TX, WEDNESDAY, deposit, fill, settle, step, told
+
+pytestmark = pytest.mark.django_db
 
 APPROVED = [{"id": "A", "day_trade_approved": True}]
 BOUGHT = [deposit(MONDAY, "08:50", 70000), fill(MONDAY, "09:00", TX, 1, 22000, day_trade=True)]

@@ -1,4 +1,8 @@
+import pytest
+
 from tests.scripts import FRIDAY, MONDAY, THURSDAY, TUESDAY, TX, UDF, deposit, fill, price, settle, step, told
+
+pytestmark = pytest.mark.django_db
 
 WIPED_OUT = [
     deposit(MONDAY, "08:50", 83000),

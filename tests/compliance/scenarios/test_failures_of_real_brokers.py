@@ -1,11 +1,15 @@
 """What has gone wrong at real brokers, each as a scenario."""
 
+import pytest
+
 from accounts.book.queries import net_positions
 from accounts.models import Account
 from compliance.liquidation.models import Liquidation, LiquidationOrder
 from compliance.notices.models import Attempt, Notice
 from rules.market.models import HeldPrice
 from tests.scripts import MONDAY, TUESDAY, TX, deposit, fill, price, settle, step, told
+
+pytestmark = pytest.mark.django_db
 
 JUMP = [
     deposit(MONDAY, "08:50", 83000),

@@ -1,4 +1,8 @@
+import pytest
+
 from tests.scripts import MONDAY, TUESDAY, TX, UDF, deposit, fill, price, settle, step, told
+
+pytestmark = pytest.mark.django_db
 
 ONE_TX = [deposit(MONDAY, "08:50", 83000), fill(MONDAY, "09:00", TX, 1, 22000)]
 ONE_UDF = [deposit(MONDAY, "08:50", 40000), fill(MONDAY, "09:00", UDF, 1, 42000), settle(MONDAY, UDF, 42000)]
