@@ -1,6 +1,7 @@
 """Apps plug into the workbench by having a module of an agreed name."""
 
 from collections.abc import Iterator
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -21,11 +22,16 @@ def is_enabled(app: AppConfig) -> bool:
 
 def contributions(module: str, attribute: str) -> Iterator[tuple[AppConfig, Any]]:
     """The `attribute` of each enabled app's `module`, where it has one."""
-    for app in our_apps():
-        if is_enabled(app) and module_has_submodule(app.module, module):
+    for app in _apps_with(module):
+        if is_enabled(app):
             found = getattr(import_module(f"{app.name}.{module}"), attribute, None)
             if found is not None:
                 yield app, found
+
+
+@cache
+def _apps_with(module: str) -> list[AppConfig]:
+    return [app for app in our_apps() if module_has_submodule(app.module, module)]
 
 
 def collected(module: str, attribute: str) -> list[Any]:

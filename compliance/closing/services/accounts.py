@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date, datetime
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, time
 from functools import cached_property
 
 from django.db import transaction
@@ -18,6 +18,7 @@ from compliance.deficits.services import demand_deficits
 from rules.alerts.troubles import Troubles
 from rules.decisions.services import Draft, record_all
 from rules.engine.account import AccountQuestion
+from rules.engine.calendar import moment
 from rules.engine.close import assess_close
 from rules.engine.contracts import product_of
 from rules.engine.limits import family_code
@@ -69,7 +70,7 @@ def close_accounts(run: Run, account_ids: Sequence[int], at: datetime) -> None:
         f"close:{run.day}", N_("The day's close cannot be run for this account: %(cause)s"), at
     )
     for cash_until, group in by_cash_time.items():
-        questions = load_close_questions(group, run.day, cash_until)
+        questions = _questions(group, run.day, cash_until)
         verdicts = _assess(run, questions, troubles)
         closes = _record(run, questions, verdicts, earlier, overtaken, cash_until, at)
         put_calls_right(run.day, closes, cash_until, actor=run.actor, at=at)
@@ -79,6 +80,14 @@ def close_accounts(run: Run, account_ids: Sequence[int], at: datetime) -> None:
         if in_debit := [each.account_id for each in closes if _is_in_debit(each) and each.is_latest]:
             demand_deficits(load_questions(in_debit, at), at)
     troubles.save(account_ids)
+
+
+def _questions(account_ids: Sequence[int], day: date, cash_until: datetime) -> dict[int, AccountQuestion]:
+    """However late the close runs, it is asked about its own day, from which the deadline follows."""
+    questions, day_end = load_close_questions(account_ids, day, cash_until), moment(day, time.max)
+    if cash_until <= day_end:
+        return questions
+    return {account_id: replace(q, at=day_end) for account_id, q in questions.items()}
 
 
 def _assess(run: Run, questions: Mapping[int, AccountQuestion], troubles: Troubles) -> dict[int, Verdict]:

@@ -133,7 +133,8 @@ def test_expiry_leaves_a_deficit_and_no_call(floor):
     with floor.step("2025-03-19 14:00") as by:
         record_final_prices(date(2025, 3, 19), {("TX", "202503"): Decimal(21500)}, **by)
     floor.settle(21500, contract=TX_FAR)
-    assert (held(account), account.deficits.get().amount, account.calls.count()) == (0, 51000 + 258, 0)  # with the tax
+    loss, tax = 51000, 258
+    assert (held(account), account.deficits.get().amount, account.calls.count()) == (0, loss + tax, 0)
 
 
 def test_a_day_without_settlement_prices_is_refused(floor):
