@@ -88,9 +88,6 @@ TERMS = {
     "applies_from": _("Applies from"),
     "differences": _("What changes"),
     "product": _("Product"),
-    "figure": _("Figure"),
-    "before": _("Before"),
-    "after": _("After"),
     "reason": _("Reason"),
     "day": _("Date"),
 }

@@ -85,7 +85,6 @@ TERMS = {
     **{key: _(floor.title) for key, floor in DEFINITIONS.items()},
     "rulebook": _("Rulebook"),
     "policy_version": _("Policy version"),
-    "threshold": _("Threshold"),
     "tier": _("Tier"),
     "account": _("Account"),
     "outcome": _("Outcome"),

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from rules.engine.errors import InvalidInput
 from rules.engine.text import N_
-from rules.foundation.actors import acting
+from rules.foundation.actors import SYSTEM, acting
 from rules.foundation.admin import RecordAdmin, verb
 from rules.foundation.display import badge
 from rules.foundation.pages import Section, table
@@ -31,14 +31,20 @@ _RUNS_THE_CLOSE = _(
 _RECENT = 30
 
 
+def _who(actor: str) -> str:
+    return str(_("System")) if actor == SYSTEM.name else actor
+
+
 def ticks_section(contract: str, until: datetime | None = None) -> Section:
     ticks = PriceTick.objects.filter(contract=contract, **({"at__lte": until} if until else {}))
-    rows = [(t.at, t.price, t.get_source_display(), t.actor) for t in ticks.order_by("-at", "-id")[:_RECENT]]
+    rows = [
+        (t.at, t.price, t.get_source_display(), _who(t.actor)) for t in ticks.order_by("-at", "-id")[:_RECENT]
+    ]
     return table(_("Recent prices"), [_("Time"), _("Price"), _("Kind"), _("Who")], rows)
 
 
 def _settlements_section(title: Any, rows: Any) -> Section:
-    cells = [(s.day, s.price, s.corrects, s.recorded_at, s.actor, s.reason) for s in rows[:_RECENT]]
+    cells = [(s.day, s.price, s.corrects, s.recorded_at, _who(s.actor), s.reason) for s in rows[:_RECENT]]
     headers = [_("Date"), _("Price"), _("corrected from"), _("recorded at"), _("Who"), _("Reason")]
     return table(title, headers, cells)
 
@@ -106,6 +112,10 @@ class PublishedPriceAdmin(RecordAdmin):
     def state(self, row: Any) -> str:
         return badge(_("Since corrected"), "warn") if row.is_corrected else badge(_("In force"), "good")
 
+    @admin.display(description=_("recorded by"))
+    def who(self, row: Any) -> str:
+        return _who(row.actor)
+
     def correct_initial(self, request: HttpRequest, record: Any) -> Data:
         return {name: getattr(record, name) for name in (*self.identity, "price")}
 
@@ -117,7 +127,7 @@ class PublishedPriceAdmin(RecordAdmin):
 @admin.register(Settlement)
 class SettlementAdmin(PublishedPriceAdmin):
     identity = ("day", "contract")
-    list_display = ["contract", "day", "price", "state", "corrects", "recorded_at", "actor"]
+    list_display = ["contract", "day", "price", "state", "corrects", "recorded_at", "who"]
     search_fields = ["contract"]
 
     @verb(
@@ -145,7 +155,7 @@ class SettlementAdmin(PublishedPriceAdmin):
 @admin.register(FinalPrice)
 class FinalPriceAdmin(PublishedPriceAdmin):
     identity = ("day", "product", "month")
-    list_display = ["__str__", "day", "price", "state", "corrects", "recorded_at", "actor"]
+    list_display = ["__str__", "day", "price", "state", "corrects", "recorded_at", "who"]
     search_fields = ["product", "month"]
 
     @verb(_("Enter a final settlement price"), _SETTLE, form=FinalPriceForm, on_list=True, primary=True)

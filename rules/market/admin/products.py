@@ -36,12 +36,15 @@ class VersionFilter(NarrowByDefault):
 @admin.register(Specification)
 class SpecificationAdmin(RecordAdmin):
     list_display = ["code", "name", "family", "currency", "multiplier", "regular", "night", "certainty"]
-    list_display += ["applies_from"]
     list_filter = [VersionFilter, "family", "is_option", "confirmed"]
     search_fields = ["code", "name"]
     ordering = ["code", "-applies_from"]
     facts = ["applies_from", "certainty", "regular", "night", "built_in"]
     facts += [name for name in SPECIFICATION_FIELDS if not name.endswith(("_opens", "_closes", "confirmed"))]
+
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        dated = [self._column("applies_from")] if request.GET.get("versions") == "all" else []
+        return [*super().get_list_display(request), *dated]
 
     @admin.display(description=_("regular session"))
     def regular(self, row: Specification) -> str:

@@ -9,6 +9,7 @@ from django.db import transaction
 from rules.decisions.services import record_act, subject_of
 from rules.engine.products import Product
 from rules.foundation.actors import Actor
+from rules.foundation.display import as_text
 from rules.foundation.fields import to_stored
 from rules.foundation.locks import lock_name
 from rules.foundation.proposals import APPROVED, PROPOSED, REJECTED, WITHDRAWN, require_reason
@@ -92,7 +93,11 @@ def _products_of(change: TermsChange) -> list[Product]:
 
 
 def _record(change: TermsChange, reason: str, actor: Actor, at: datetime) -> None:
-    figures = {"applies_from": change.applies_from, "reason": reason, "differences": change.differences}
+    summary: dict[str, dict[str, str]] = {}
+    for each in change.differences:
+        move = f"{as_text(each['before'])} → {as_text(each['after'])}"
+        summary.setdefault(each["product"], {})[each["figure"]] = move
+    figures = {"applies_from": change.applies_from, "reason": reason, "differences": summary}
     record_act(
         TERMS_CHANGE, change.status, figures, actor=actor, at=at, subject=subject_of(change), chain=CHAIN
     )

@@ -22,7 +22,7 @@ from rules.policy.models import Impact, PolicyChange, ThresholdValue
 from rules.policy.queries import last_approval, load_policy, settings_of
 from rules.policy.services.impact import LOCK, approvable, begin_impact
 from rules.policy.signals import policy_changed
-from rules.policy.values import to_text
+from rules.policy.values import from_text, in_words, to_text
 
 
 @transaction.atomic
@@ -142,12 +142,22 @@ def _approve(change: PolicyChange, note: str, actor: Actor, at: datetime, **tota
     _record(change, note, actor, at, **totals)
 
 
+def _summary(change: PolicyChange) -> dict[str, list[str]]:
+    """By threshold, as the log's reader wants it: `9000001: 25% → 40%`."""
+    summary: dict[str, list[str]] = {}
+    for each in change.differences:
+        key, scope = each["threshold"], each["tier"] or each["account"]
+        move = " → ".join(in_words(key, from_text(key, each[side])) for side in ("before", "after"))
+        summary.setdefault(key, []).append(f"{scope}: {move}" if scope else move)
+    return summary
+
+
 def _record(change: PolicyChange, reason: str, actor: Actor, at: datetime, **totals: int) -> None:
     figures = {
         "applies_from": change.applies_from,
         "rulebook": change.rulebook,
         "reason": reason,
-        "differences": change.differences,
+        "differences": _summary(change),
         **totals,
     }
     record_act(

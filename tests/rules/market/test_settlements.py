@@ -37,17 +37,17 @@ def test_a_fresh_database_settles_once_margins_are_approved():
     margins = {"TX": {"initial": D(184000), "maintenance": D(141000)}}
     change = services.propose_terms(DAY, margins, reason="Announced", actor=make_actor(Role.RISK), at=now)
     services.approve_terms(change, actor=make_actor(Role.COMPLIANCE), at=now)
-    assert services.record_settlements(DAY, {TX: D(15451)}, actor=SYSTEM, at=now) == [TX]
+    assert services.record_settlements(DAY, {TX: D(15457)}, actor=SYSTEM, at=now) == [TX]
     market = queries.load_close_market(DAY, [TX])
-    assert market.quotes[TX].settlement == 15451
+    assert market.quotes[TX].settlement == 15457
     assert (market.terms["TX"].initial, market.products["TX"].multiplier) == (184000, 200)
 
 
 def test_the_same_price_again_is_nothing_and_another_is_a_correction():
-    assert (settle(15451), settle(15451), settle(15450)) == ([TX], [], [TX])
+    assert (settle(15457), settle(15457), settle(15450)) == ([TX], [], [TX])
     assert list(Settlement.objects.order_by("id").values_list("price", "corrects")) == [
-        (15451, None),
-        (15450, 15451),
+        (15457, None),
+        (15450, 15457),
     ]
     assert queries.load_close_market(DAY, [TX]).quotes[TX].settlement == 15450
 
@@ -57,20 +57,20 @@ def test_the_close_stands_in_until_the_settlement_price_comes():
     push(15440, "13:44:59")
     assert quote("13:44:59") == Quote(D(15440), D(14900))
     assert quote("14:00") == Quote(D(15440), D(14900), False, D(15440))
-    settle(15451)
-    assert quote("14:31") == Quote(D(15451), D(15451), True, D(15440))
+    settle(15457)
+    assert quote("14:31") == Quote(D(15457), D(15457), True, D(15440))
 
 
 def test_a_late_settlement_does_not_replace_a_night_price():
     push(15300, "16:00")
-    settle(15451, "17:00")
-    assert (quote("17:01").last, quote("17:01").settlement) == (15300, 15451)
+    settle(15457, "17:00")
+    assert (quote("17:01").last, quote("17:01").settlement) == (15300, 15457)
 
 
 def test_an_earlier_day_does_not_replace_a_later_one():
-    settle(15451)
+    settle(15457)
     settle(14900, "15:00", date(2023, 1, 17))
-    assert quote("15:01").settlement == 15451
+    assert quote("15:01").settlement == 15457
 
 
 def test_the_market_of_a_past_moment_leaves_out_what_came_later():
@@ -78,7 +78,7 @@ def test_the_market_of_a_past_moment_leaves_out_what_came_later():
     push(15400, "09:00")
     push(15500, "10:00")
     services.install_terms(DAY, {"TX": ProductTerms(initial=D(200000))}, **by_system("11:00"))
-    settle(15451)
+    settle(15457)
     market = queries.load_market_as_of(taipei(f"{DAY} 09:30"), [TX])
     assert (market.quotes[TX], market.terms["TX"].initial) == (Quote(D(15400), None), 184000)
 
@@ -88,7 +88,7 @@ def test_the_market_of_a_past_moment_leaves_out_what_came_later():
 )
 def test_only_a_business_day_that_has_come_is_settled(day, code):
     with pytest.raises(InvalidInput) as refusal:
-        settle(15451, day=day)
+        settle(15457, day=day)
     assert refusal.value.code == code
 
 

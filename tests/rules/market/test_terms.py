@@ -7,6 +7,7 @@ from django.db import transaction
 
 from rules.alerts.services import open_keys
 from rules.catalogue import stock_product
+from rules.decisions.models import Decision
 from rules.engine.errors import InvalidInput, NotPermitted, Refusal
 from rules.engine.products import ProductTerms
 from rules.foundation.actors import SYSTEM
@@ -41,6 +42,7 @@ def test_a_change_is_a_difference_and_applies_from_its_date_once_approved():
     approve(change)
     assert [queries.load_terms(day)["TX"].initial for day in (EVE, DAY)] == [322000, 356000]
     assert queries.load_terms(DAY)["TX"].natural_limit == 12000
+    assert Decision.objects.latest("id").figures["differences"] == {"TX": {"initial": "322000 → 356000"}}
     with pytest.raises(Refusal, match="decided already"):
         approve(change)
 

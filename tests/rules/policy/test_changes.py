@@ -40,6 +40,7 @@ def test_a_value_applies_only_once_a_second_officer_approves_it():
     approve(change)
     assert load_policy(DAY).thresholds().liquidation_ratio == D("0.3")
     assert [each.outcome for each in Decision.objects.order_by("id")] == ["proposed", "approved"]
+    assert Decision.objects.latest("id").figures["differences"] == {"liquidation_ratio": ["25% → 30%"]}
     with pytest.raises(Refusal, match="decided already"):
         approve(change)
 

@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 from rules.foundation.actors import SYSTEM
 from rules.foundation.display import url_of
 from rules.foundation.roles import Role
-from rules.policy import desk
 from rules.policy.models import PolicyChange, Tier
 from rules.policy.queries import load_policy
 from rules.policy.services import install_thresholds
@@ -57,18 +56,14 @@ def test_an_earlier_looser_value_cannot_be_brought_back_by_editing_or_by_history
 
 
 def test_the_home_page_tells_of_later_amendments_until_they_are_adopted(officer, signed_in):
-    queue = next(queue for queue in desk.QUEUES if queue.key == "later_rulebook")
-
-    def links():
-        return [queue.item(row).url for row in queue.rows(None, timezone.now())]
-
-    assert links() == [f"{CHANGES}do/adopt/"]
+    assert f"{CHANGES}do/adopt/" in officer.get("/admin/").text
     page = submit(officer, "do/adopt/", rulebook="2022")
     assert all(words in page for words in ("Unconfirmed", "500,000", "200%"))
     change = PolicyChange.objects.get()
-    assert links() == [url_of(change)]
+    home = officer.get("/admin/").text
+    assert all(words in home for words in ("Later amendments exist", "Thresholds awaiting approval"))
     submit(signed_in(Role.COMPLIANCE), f"{change.pk}/do/approve/")
-    assert links() == []
+    assert "Later amendments exist" not in officer.get("/admin/").text
 
 
 def test_an_approver_is_shown_an_impact_that_changed_while_they_read(officer, signed_in):
@@ -91,7 +86,8 @@ def test_who_may_see_what(officer, signed_in, trader):
     effects = f"/admin/policy/impactline/?change__id__exact={change.pk}"
     for url in (effects, url_of(change), "/admin/thresholds/?day=114/04/09"):
         assert account.number in auditor.get(url).text
-    assert "Tightened for" in auditor.get(url_of(tier)).text
+    for url in (url_of(tier), f"{url_of(account)}?tab=thresholds"):
+        assert "Tightened for" in auditor.get(url).text
     assert "To be liquidated" not in clerk.get(url_of(change)).text
     assert clerk.get(effects).status_code == clerk.get(f"{CHANGES}do/propose/").status_code == 403
     assert signed_in(Role.INTRODUCER).get("/admin/thresholds/").status_code == 403
