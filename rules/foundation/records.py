@@ -1,6 +1,7 @@
 """The three kinds of table: editable with history, moving through a workflow, and written once."""
 
 from datetime import datetime
+from typing import ClassVar
 
 import pgtrigger
 from django.db import models
@@ -14,8 +15,10 @@ class Kept(models.Model):
 
     class Meta:
         abstract = True
-        default_permissions: tuple[str, ...] = ("view",)
-        triggers = [pgtrigger.Protect(name="undeletable", operation=pgtrigger.Delete)]
+        default_permissions: ClassVar[tuple[str, ...]] = ("view",)
+        triggers: ClassVar[list[pgtrigger.Trigger]] = [
+            pgtrigger.Protect(name="undeletable", operation=pgtrigger.Delete)
+        ]
 
 
 class Editable(models.Model):
@@ -25,8 +28,10 @@ class Editable(models.Model):
 
     class Meta:
         abstract = True
-        default_permissions: tuple[str, ...] = ("add", "change", "view")
-        triggers = [pgtrigger.Protect(name="undeletable", operation=pgtrigger.Delete)]
+        default_permissions: ClassVar[tuple[str, ...]] = ("add", "change", "view")
+        triggers: ClassVar[list[pgtrigger.Trigger]] = [
+            pgtrigger.Protect(name="undeletable", operation=pgtrigger.Delete)
+        ]
 
     def save_by(self, actor: Actor, at: datetime, reason: str = "") -> None:
         self._history_user = actor.user
@@ -41,8 +46,8 @@ class AppendOnly(models.Model):
 
     class Meta:
         abstract = True
-        default_permissions: tuple[str, ...] = ("view",)
-        triggers = [
+        default_permissions: ClassVar[tuple[str, ...]] = ("view",)
+        triggers: ClassVar[list[pgtrigger.Trigger]] = [
             pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete),
             pgtrigger.Trigger(
                 name="no_truncate",
