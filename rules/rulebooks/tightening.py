@@ -1,6 +1,6 @@
 """Lays a broker's stricter values over the floors, and refuses looser ones."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date, time
 from decimal import Decimal, InvalidOperation
 from typing import Any
@@ -81,4 +81,4 @@ def _read_switch(floor: Floor, raw: object) -> bool:
     return {"true": True, "false": False}[str(raw).lower()]
 
 
-_READERS = {"time": _read_time, "switch": _read_switch}
+_READERS: dict[str, Callable[[Floor, object], ThresholdValue]] = {"time": _read_time, "switch": _read_switch}
