@@ -19,7 +19,7 @@ from rules.engine.verdicts import Check, Relation, Verdict, at_least
 _CHECKED = {"accepted": (_("Accepted"), "good"), "rejected": (_("Rejected"), "bad")}
 
 
-def _answer(rule: Callable[[Any], Verdict], question: Any, **asked: Any) -> Verdict:
+def answer_or_reject(rule: Callable[[Any], Verdict], question: Any, **asked: Any) -> Verdict:
     """What cannot be valued is rejected, and that is a decision like any other."""
     try:
         verdict = rule(question)
@@ -32,16 +32,16 @@ def _answer(rule: Callable[[Any], Verdict], question: Any, **asked: Any) -> Verd
 
 
 def judge_order(q: OrderQuestion) -> Verdict:
-    return _answer(check_order, q, contract=q.order.contract, lots=q.order.lots)
+    return answer_or_reject(check_order, q, contract=q.order.contract, lots=q.order.lots)
 
 
 def judge_withdrawal(q: WithdrawalQuestion) -> Verdict:
-    return _answer(check_withdrawal, q, currency=q.currency, amount=q.amount)
+    return answer_or_reject(check_withdrawal, q, currency=q.currency, amount=q.amount)
 
 
 def judge_release(q: AccountQuestion) -> Verdict:
     """`q` is the account as it would be without the securities."""
-    return _answer(_stays_covered, q)
+    return answer_or_reject(_stays_covered, q)
 
 
 def _stays_covered(q: AccountQuestion) -> Verdict:

@@ -13,6 +13,14 @@ from rules.foundation.workbench import Item, Link, Menu, Queue
 LINKS = [
     Link(
         Menu.DUTIES,
+        _("Market-making days"),
+        "event_note",
+        "admin:market_makers_dayreport_changelist",
+        "market_makers.view_dayreport",
+        31,
+    ),
+    Link(
+        Menu.DUTIES,
         _("Market makers"),
         "storefront",
         "admin:market_makers_maker_changelist",

@@ -1,9 +1,13 @@
 from typing import Any
 
 from django.urls import path
-from rest_framework import generics, routers, serializers
+from rest_framework import generics, serializers
 
+from accounts.book.api.checked import Rejecting
+from accounts.book.api.orders import OrderAnswer
+from accounts.book.models import WorkingOrder
 from accounts.book.models.columns import LONGEST_REFERENCE
+from accounts.book.services import Checked
 from accounts.scope import AccountField
 from compliance.spreads import services
 from compliance.spreads.models import CONDITIONS, FLAGS, Halt, SpreadOrder
@@ -11,8 +15,10 @@ from rules.engine.duties.spreads import orders as engine
 from rules.engine.duties.spreads.pricing import Condition, PriceLimits, parse_legs
 from rules.engine.errors import InvalidInput
 from rules.engine.text import N_
+from rules.foundation.api.collections import CollectionView
 from rules.foundation.api.serializers import ExactField, InputSerializer, RecordSerializer
-from rules.foundation.api.views import RecordViewSet, VerbView
+from rules.foundation.api.views import VerbView
+from rules.foundation.display import has_label, label
 
 
 class PriceLimitsSerializer(InputSerializer):
@@ -46,6 +52,11 @@ class SpreadOrderSerializer(RecordSerializer):
         ]
 
 
+class SpreadAnswer(OrderAnswer):
+    lowest_price = ExactField(source="decision.figures.lowest_price", default=None, allow_null=True)
+    highest_price = ExactField(source="decision.figures.highest_price", default=None, allow_null=True)
+
+
 class HaltSerializer(RecordSerializer):
     class Meta:
         model = Halt
@@ -68,35 +79,47 @@ def _ticket(data: dict[str, Any]) -> dict[str, Any]:
     return {"account": data["account"], "order": engine.SpreadOrder(near, far, *terms), "limits": limits}
 
 
-class PlaceSpread(VerbView):
-    """The pre-trade check of a calendar-spread order. An accepted one holds its margin."""
-
-    permission = "spreads.place_spreadorder"
-    serializer_class = SpreadPlacementSerializer
-    answer_class = SpreadOrderSerializer
-
-    def perform(self, data: Any, **actor_and_time: Any) -> Any:
-        return services.place_spread_order(reference=data["reference"], **_ticket(data), **actor_and_time)
+class RejectingSpreads(Rejecting):
+    def explain(self, code: str) -> str:
+        return label(code) if has_label(code) else super().explain(code)
 
 
-class SpreadOrders(RecordViewSet):
+class SpreadOrders(RejectingSpreads, CollectionView):
+    """The pre-trade check of a calendar-spread order. An accepted one holds margin; a rejection is 409."""
+
     queryset = SpreadOrder.objects.select_related("account")
-    serializer_class = SpreadOrderSerializer
+    record_class, serializer_class, answer_class = (
+        SpreadOrderSerializer,
+        SpreadPlacementSerializer,
+        SpreadAnswer,
+    )
     filterset_fields = ["reference", "accepted"]
+    verb_permission = "book.place_orders"
+
+    def perform(self, data: Any, **actor_and_time: Any) -> Checked:
+        placed = services.place_spread_order(reference=data["reference"], **_ticket(data), **actor_and_time)
+        legs = WorkingOrder.objects.filter(account=placed.account, reference=placed.reference)
+        return Checked(placed.decision, legs.first() if placed.accepted else None)
 
 
-class Halts(RecordViewSet):
+class CheckSpread(VerbView):
+    """Would this spread order be accepted? It is recorded, holds nothing, and answers 200 either way."""
+
+    permission = "book.place_orders"
+    serializer_class, answer_class = SpreadTicketSerializer, SpreadAnswer
+    status = 200
+
+    def perform(self, data: Any, **actor_and_time: Any) -> Checked:
+        return Checked(services.check_spread_order(**_ticket(data), **actor_and_time))
+
+
+class Halts(CollectionView):
+    """A halt deletes the working spread orders, and refuses new ones until trading resumes."""
+
     queryset = Halt.objects.all()
-    serializer_class = HaltSerializer
+    record_class, serializer_class, answer_class = HaltSerializer, HaltReportSerializer, HaltSerializer
     filterset_fields = ["product"]
-
-
-class ReportHalt(VerbView):
-    """Deletes the working spread orders, and refuses new ones until trading resumes."""
-
-    permission = "spreads.record_halt"
-    serializer_class = HaltReportSerializer
-    answer_class = HaltSerializer
+    verb_permission = "spreads.record_halt"
 
     def perform(self, data: Any, **actor_and_time: Any) -> Any:
         return services.halt_trading(data["product"].upper(), data["reason"], **actor_and_time)
@@ -113,12 +136,11 @@ class Resume(VerbView):
         )
 
 
-router = routers.SimpleRouter()
-router.register("spread-orders", SpreadOrders)
-router.register("trading-halts", Halts)
+SPREAD_VIEWS = {"place": SpreadOrders, "check": CheckSpread}  # the book's order routes hand spreads to these
+
 urlpatterns = [
-    path("spread-orders/place/", PlaceSpread.as_view()),
-    path("trading-halts/report/", ReportHalt.as_view()),
+    path("spread-orders/", SpreadOrders.as_view()),
+    path("spread-orders/check/", CheckSpread.as_view()),
+    path("trading-halts/", Halts.as_view()),
     path("trading-halts/<int:pk>/resume/", Resume.as_view()),
-    *router.urls,
 ]

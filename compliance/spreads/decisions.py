@@ -1,5 +1,8 @@
+from functools import partial
+
 from django.utils.translation import gettext_lazy as _
 
+from accounts.book.decisions import answer_or_reject
 from rules.decisions.kinds import Kind
 from rules.engine.duties.spreads.orders import SpreadQuestion, check_spread_order
 from rules.engine.duties.spreads.replay import replay_orders
@@ -10,7 +13,7 @@ ORDER = Kind(
     _("Calendar-spread order check"),
     {"accepted": (_("Accepted"), "good"), "rejected": (_("Rejected"), "bad")},
     SpreadQuestion,
-    check_spread_order,
+    partial(answer_or_reject, check_spread_order),
     headline=("required_margin", "refusal_code"),
 )
 HALT = Kind(

@@ -32,6 +32,8 @@ QUEUES = [
 TERMS = {
     **WAYS,
     **REASONS,
+    "missing_price_limits": _("The daily price limits are not known"),
+    "contract_expired": _("The near month has expired"),
     "not_continuous": _("Matching is not continuous"),
     "market_halted": _("Trading is halted"),
     "flag_missing": _("No open or close flag"),

@@ -82,14 +82,13 @@ class SpreadOrder(AppendOnly):
     flag = models.CharField(_("open or close flag"), max_length=5, choices=FLAGS)
     at = models.DateTimeField(_("time"), db_index=True)
     accepted = models.BooleanField(_("accepted"))
-    margin = ExactField(_("required margin"))
+    margin = ExactField(_("required margin"), null=True)  # none when a price or a margin was missing
     refusal_code = models.CharField(max_length=40, blank=True)
     decision = models.ForeignKey(Decision, models.PROTECT, related_name="+", verbose_name=_("decision"))
 
     class Meta(AppendOnly.Meta):
         verbose_name = _("calendar-spread order")
         verbose_name_plural = _("calendar-spread orders")
-        permissions = [("place_spreadorder", "Can place calendar-spread orders")]
         constraints = [
             models.UniqueConstraint(
                 fields=["account", "reference"],

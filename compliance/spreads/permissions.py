@@ -6,7 +6,6 @@ GRANTS = {
     **{f"view_{model}": (*OVERSEERS, Role.API) for model in ("pricelimit", "halt", "spreadorder", "replay")},
     "add_pricelimit": _OFFICERS,
     "change_pricelimit": _OFFICERS,
-    "place_spreadorder": (Role.RISK, Role.API),
     "record_halt": (Role.RISK, Role.API),
     "replay_orders": _OFFICERS,
 }

@@ -44,11 +44,14 @@ class CheckedAnswer(serializers.Serializer):  # type: ignore[type-arg]
 class Rejecting:
     """Goes before a verb view whose `perform` gives `Checked`."""
 
+    def explain(self, code: str) -> str:
+        return explain_rejection(code)
+
     def _act(self, request: Any) -> Response:
         response: Response = super()._act(request)  # type: ignore[misc]
         if code := response.data["refusal_code"]:
             response.status_code = 409
-            response.data = {"code": code, "message": explain_rejection(code), "errors": {}, **response.data}
+            response.data = {"code": code, "message": self.explain(code), "errors": {}, **response.data}
         return response
 
 

@@ -13,6 +13,7 @@ from rules.engine.orders import Order
 from rules.foundation.api.collections import CollectionView
 from rules.foundation.api.serializers import ContractField, ExactField
 from rules.foundation.api.views import VerbView
+from rules.foundation.discovery import contributions
 
 
 class OrderSerializer(AccountRecordSerializer):
@@ -57,23 +58,38 @@ def _order(data: dict[str, Any]) -> Order:
     return Order(data["contract"], data["lots"], data["price"], data["day_trade"])
 
 
-class Orders(Rejecting, ScopedView, CollectionView):
+class SpreadsToo:
+    """Hands a contract such as TX 202504/202505 to the app that checks spreads, if the firm has it on."""
+
+    spread_verb: str
+
+    def _act(self, request: Any) -> Any:
+        contract = request.data.get("contract") if isinstance(request.data, dict) else None
+        if isinstance(contract, str) and "/" in contract:
+            for _app, views in contributions("api", "SPREAD_VIEWS"):
+                return views[self.spread_verb](request=request, format_kwarg=None)._act(request)
+        return super()._act(request)  # type: ignore[misc]
+
+
+class Orders(SpreadsToo, Rejecting, ScopedView, CollectionView):
     """The pre-trade check. An accepted order holds its margin until it ends; a rejection is a 409."""
 
     queryset = WorkingOrder.objects.select_related("account")
     record_class, serializer_class, answer_class = OrderSerializer, OrderInput, OrderAnswer
     filterset_class = OrderFilter
     verb_permission = "book.place_orders"
+    spread_verb = "place"
 
     def perform(self, data: Any, **now: Any) -> services.Checked:
         return services.place_order(data["account"], data["reference"], _order(data), **now)
 
 
-class CheckOrder(VerbView):
+class CheckOrder(SpreadsToo, VerbView):
     """Would this order be accepted? It is recorded, holds nothing, and answers 200 either way."""
 
     permission = "book.place_orders"
     serializer_class, answer_class = OrderCheckInput, OrderAnswer
+    spread_verb = "check"
     status = 200
 
     def perform(self, data: Any, **now: Any) -> services.Checked:

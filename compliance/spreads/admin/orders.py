@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import redirect
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from accounts.book.models import WorkingOrder
@@ -17,7 +18,7 @@ from rules.engine.duties.spreads import orders as engine
 from rules.engine.duties.spreads.pricing import Condition
 from rules.foundation.actors import acting
 from rules.foundation.admin import EditableAdmin, RecordAdmin, verb
-from rules.foundation.display import badge, link, show, url_of
+from rules.foundation.display import badge, label, link, show, url_of
 from rules.foundation.pages import Section, table
 
 
@@ -42,7 +43,7 @@ class SpreadOrderAdmin(RecordAdmin):
     @admin.display(description=_("State"))
     def state(self, order: Any) -> str:
         if not order.accepted:
-            return badge(_("Rejected"), "bad")
+            return format_html("{} {}", badge(_("Rejected"), "bad"), label(order.refusal_code))
         return badge(_("Waiting in the book"), "good") if order.working else badge(_("No longer working"))
 
     def sections(self, request: HttpRequest, record: SpreadOrder) -> Sequence[Section]:
@@ -72,7 +73,7 @@ class SpreadOrderAdmin(RecordAdmin):
 
     @verb(
         _("Place a spread order"),
-        "spreads.place_spreadorder",
+        "book.place_orders",
         form=forms.SpreadOrderForm,
         on_list=True,
         primary=True,

@@ -38,7 +38,7 @@ def place_spread_order(
     at: datetime,
 ) -> SpreadOrder:
     """An accepted order holds its margin as two working orders. Repeating it gives the first answer."""
-    actor.require("spreads.place_spreadorder")
+    actor.require("book.place_orders")
     checks.check_reference(reference, required=True)
     lock_name(HALT_LOCK, shared=True)
     lock_trader(account)
@@ -59,7 +59,7 @@ def place_spread_order(
         reference=reference,
         at=at,
         accepted=accepted,
-        margin=verdict.figures["required_margin"],
+        margin=verdict.figures.get("required_margin"),
         refusal_code=verdict.figures["refusal_code"] or "",
         decision=decision,
         **terms,
@@ -76,7 +76,7 @@ def check_spread_order(
     at: datetime,
 ) -> Decision:
     """Decides and records, and holds nothing."""
-    actor.require("spreads.place_spreadorder")
+    actor.require("book.place_orders")
     question = _question(account, order, limits or {}, at)
     return decide(ORDER, question, account_id=account.pk, actor=actor, at=at)[1]
 

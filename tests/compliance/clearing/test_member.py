@@ -75,7 +75,7 @@ def test_concentration_counts_each_side_of_all_accounts():
         services.record_open_interest(day, {NEAR: total}, **system("10:00"))
         services.check_member(**system("10:00"))
         assert latest_check(CONCENTRATION).outcome == outcome
-    assert open_keys("clearing:") == {"clearing:concentration"}
+    assert open_keys("clearing:") == {f"clearing:concentration:{NEAR}"}
     assert_replays("concentration")
 
 

@@ -21,14 +21,14 @@ def api(market, signed_in):
     return signed_in(Role.API)
 
 
-def send(api, route="spread-orders/place", **change):
+def send(api, route="orders", **change):
     order = {"account": "A1", "reference": "S1", "contract": SPREAD, "lots": 2, "price": -5, **change}
     return api.post(f"/api/v1/{route}/", order)
 
 
 def refusal(api, **change):
     answer = send(api, **change).json()
-    return answer["code"] if "code" in answer else answer["refusal_code"] or None
+    return answer["code"] if "code" in answer else answer["refusal_code"]
 
 
 def margins(account):
@@ -75,6 +75,7 @@ def test_the_range_comes_from_the_daily_limit_or_the_request(api):
     assert refusal(api, price=4000, limits={FAR: {"down": 19000, "up": 21000}}) == "price_above_range"
     assert refusal(api, price=22110 - 18000) is None
     assert refusal(api, reference="S2", contract="TX 202504/202506") == "missing_price_limits"
+    assert_replays("spread_order")
 
 
 @pytest.mark.parametrize(
@@ -116,9 +117,9 @@ def test_q28_a_halt_deletes_spreads_and_refuses_new_ones(api):
     account = funded("A1")
     send(api)
     place_order(account, "O1", Order(NEAR, -1), **system("10:00"))
-    api.post("/api/v1/trading-halts/report/", {"product": "TE", "reason": "Another product"})
+    api.post("/api/v1/trading-halts/", {"product": "TE", "reason": "Another product"})
     assert margins(account) == (300_000, 0)
-    halt = api.post("/api/v1/trading-halts/report/", {"reason": "The exchange's system is down"}).json()
+    halt = api.post("/api/v1/trading-halts/", {"reason": "The exchange's system is down"}).json()
     assert margins(account) == (100_000, 0)
     assert refusal(api, reference="S2") == "market_halted"
     assert api.post(f"/api/v1/trading-halts/{halt['id']}/resume/").status_code == 200
@@ -138,3 +139,28 @@ def test_the_risk_desk_places_an_order_and_records_a_halt(api, signed_in):
         risk, "spreads_spreadorder_change", SpreadOrder.objects.get(accepted=True).pk
     )
     assert "Trading resumed" in submit(risk, "spreads_halt_resume", Halt.objects.get().pk)
+
+
+def test_both_routes_answer_as_for_any_order(api):
+    account = funded("A1")
+    order = {"account": "A1", "contract": SPREAD, "lots": 1, "price": 0}
+    for route in ("orders", "spread-orders"):
+        checked = api.post(f"/api/v1/{route}/check/", order).json()
+        assert (checked["outcome"], checked["required_margin"], checked["lowest_price"]) == (
+            "accepted",
+            "100000",
+            "-3910",
+        )
+        rejected = send(api, route, price=9000)
+        assert (rejected.status_code, rejected.json()["message"]) == (
+            409,
+            "The price is above the allowed range",
+        )
+    assert margins(account) == (0, 0)
+    assert send(api, "spread-orders").json()["status"] == "working"
+    assert len(api.post("/api/v1/orders/cancel/", {"account": "A1", "reference": "S1"}).json()["orders"]) == 2
+    assert [each["accepted"] for each in api.get("/api/v1/spread-orders/").json()["results"]] == [
+        True,
+        False,
+        False,
+    ]
