@@ -5,7 +5,6 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
-from django.db import connection
 from django.urls import reverse
 
 from accounts.book.services import withdraw
@@ -24,6 +23,7 @@ from rules.decisions.services import record_act
 from rules.foundation.actors import SYSTEM
 from rules.foundation.roles import Role
 from tests.accounts.book.trading import open_market, pay
+from tests.compliance.oversight.tampering import tamper
 from tests.factories import make_account, taipei
 
 AT = taipei("2025-04-07 06:00")
@@ -43,15 +43,6 @@ def history(db, settings, tmp_path, monkeypatch):
         for account_id in (1, 2, 3):
             act(account_id)
     seal_history(AT)
-
-
-def tamper(*statements):
-    """As the database's owner could, with the triggers off."""
-    with connection.cursor() as cursor:
-        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE; SET LOCAL session_replication_role = replica")
-        for statement in statements:
-            cursor.execute(statement)
-        cursor.execute("SET LOCAL session_replication_role = origin")
 
 
 def faults():

@@ -1,0 +1,1 @@
+"""申訴 (Q38): received, assigned, investigated and answered."""

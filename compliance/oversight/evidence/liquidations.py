@@ -1,0 +1,159 @@
+"""Answers the question of every dispute: why was I liquidated at that second, and was I told first?"""
+
+from decimal import Decimal
+from typing import Any
+
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
+
+from compliance.liquidation.models import Liquidation
+from compliance.notices.models import Attempt, Notice
+from compliance.oversight.evidence.dossier import Dossier
+from compliance.oversight.evidence.sections import figures_section, positions_section, records_table
+from rules.decisions.display import checks_section, timeline_of
+from rules.decisions.hashing import hash_of
+from rules.decisions.models import Decision
+from rules.decisions.replay import question_of, replay
+from rules.engine.account import AccountQuestion
+from rules.engine.calendar import TAIPEI
+from rules.engine.liquidation import Reason
+from rules.engine.risk import liquidation_ratio
+from rules.foundation.display import amount, as_text, badge, percent
+from rules.foundation.pages import Section, facts, paragraph, table
+from rules.market.models import PriceTick
+
+LAST_PRICES = 5
+ORDER_COLUMNS = ("reference", "contract", "lots", "status", "gateway", "sent_at", "filled_lots", "end_reason")
+
+
+def precisely(moment: Any) -> str:
+    return f"{moment.astimezone(TAIPEI):%Y-%m-%d %H:%M:%S.%f}"[:-3] if moment else as_text(None)
+
+
+def why(dossier: Dossier, liquidation: Liquidation) -> str:
+    cause = liquidation.cause
+    known: dict[str, Any] = {"time": as_text(cause.at)}
+    for key in ("equity", "initial_margin", "maintenance_margin", "paid", "amount"):
+        known[key] = amount(None if cause.figures.get(key) is None else Decimal(cause.figures[key]))
+    if liquidation.reason == Reason.RISK_INDICATOR and (q := _question(cause)):
+        known["indicator"] = percent(Decimal(cause.figures["risk_indicator"]))
+        known["ratio"] = percent(liquidation_ratio(q))
+        text = _(
+            "At %(time)s the risk indicator was %(indicator)s, below the agreed %(ratio)s. Equity was "
+            "%(equity)s, against a maintenance margin of %(maintenance_margin)s."
+        )
+    elif call := next((call for call in dossier.calls if call.liquidation_id == liquidation.pk), None):
+        known |= {"day": call.day, "deadline": as_text(call.deadline)}
+        text = _(
+            "The margin call of %(day)s asked for %(amount)s by %(deadline)s. By then %(paid)s had been "
+            "paid, and equity of %(equity)s was below the initial margin of %(initial_margin)s."
+        )
+    elif liquidation.reason == Reason.DAY_TRADE:
+        text = _("At %(time)s day trades were still open, and the time for closing them had come.")
+    else:
+        return liquidation.get_reason_display()
+    return text % known
+
+
+def told_first(dossier: Dossier, liquidation: Liquidation) -> str:
+    """From the times on record, not from the rule that should have ordered them."""
+    sent = [o.sent_at for o in dossier.liquidation_orders if o.liquidation_id == liquidation.pk and o.sent_at]
+    notice, first_order = _notice_of(dossier, liquidation), min(sent, default=None)
+    if first_order is None:
+        return _line(_("No order was sent"), "neutral", _("Nothing was closed under this liquidation."))
+    order = _("The first order was sent at %(time)s.") % {"time": precisely(first_order)}
+    if notice is None or notice.sent_at is None:
+        return _line(_("Not told first"), "bad", _("No notice is on record as given."), order)
+    given = _("%(notice)s was given by %(channel)s at %(time)s.") % {
+        "notice": notice,
+        "channel": notice.get_sent_by_display(),
+        "time": precisely(notice.sent_at),
+    }
+    if notice.sent_at > first_order:
+        return _line(_("Not told first"), "bad", order, given)
+    in_time = [a for a in notice.attempts.all() if a.result in Attempt.GIVEN and a.at <= first_order]
+    reached = [attempt for attempt in in_time if attempt.result != Attempt.Result.DEEMED]
+    if not reached:
+        return _line(_("Not reached; counted as given"), "warn", given, order)
+    if not any(attempt.channel in notice.channels for attempt in reached):
+        return _line(_("Told first, but not by an agreed channel"), "warn", given, order)
+    return _line(_("Told first"), "good", given, order)
+
+
+def _notice_of(dossier: Dossier, liquidation: Liquidation) -> Notice | None:
+    if liquidation.notice_id or liquidation.reason != Reason.DAY_TRADE:
+        return next((notice for notice in dossier.notices if notice.pk == liquidation.notice_id), None)
+    # The close of a day trade waits for no notice, so none is attached to it.
+    earlier = dossier.account.notices.filter(
+        kind__startswith="day_trade", issued_at__lte=liquidation.opened_at
+    )
+    notice = earlier.order_by("pk").last()
+    same_watch = notice and notice.decision and notice.decision.subject == liquidation.cause.subject
+    return notice if same_watch else None
+
+
+def _line(verdict: str, tone: str, *sentences: str) -> str:
+    return format_html("{}\n{}", badge(verdict, tone), "\n".join(sentences))
+
+
+def _question(cause: Decision) -> AccountQuestion | None:
+    """None for an act, or for a decision that is no longer what was written."""
+    if cause.declared.question is None or not cause.inputs or hash_of(cause) != cause.hash:
+        return None
+    question = question_of(cause)
+    return question if isinstance(question, AccountQuestion) else None
+
+
+def _replayed(cause: Decision) -> str:
+    if hash_of(cause) != cause.hash:
+        return badge(_("The record has been changed"), "bad")
+    if (again := replay(cause)) is None:
+        return _("It records an act, so there is nothing to recalculate.")
+    return badge(_("A different result"), "bad") if again.differences else badge(_("The same result"), "good")
+
+
+def _last_prices(q: AccountQuestion) -> Section:
+    rows = []
+    for contract in sorted({position.contract for position in q.account.positions}):
+        ticks = PriceTick.objects.filter(contract=contract, at__lte=q.at).order_by("-at", "-pk")[:LAST_PRICES]
+        rows += [(contract, precisely(t.at), t.price, t.get_source_display()) for t in reversed(ticks)]
+    return table(_("The last prices before it"), [_("contract"), _("Time"), _("price"), _("kind")], rows)
+
+
+def answers(dossier: Dossier, liquidation: Liquidation) -> list[Section]:
+    return [
+        paragraph(
+            _("%(liquidation)s: why at that moment?") % {"liquidation": liquidation},
+            why(dossier, liquidation),
+        ),
+        paragraph(_("Was the trader told first?"), told_first(dossier, liquidation)),
+    ]
+
+
+def particulars(dossier: Dossier, liquidation: Liquidation) -> list[Section]:
+    cause = liquidation.cause
+    about = [
+        (_("reason"), liquidation.get_reason_display()),
+        (_("status"), liquidation.get_status_display()),
+        (_("Decided at"), precisely(cause.at)),
+        (_("cause"), cause),
+        (_("rulebook"), cause.rulebook),
+        (_("Recalculated from what it stored"), _replayed(cause)),
+    ]
+    sections = [facts("", about)]
+    if cause.checks:
+        sections.append(checks_section(cause.checks))
+    if q := _question(cause):
+        sections.append(figures_section(_("The statement at that moment"), cause.figures))
+        sections += [positions_section(_("Positions and prices"), q), _last_prices(q)]
+    orders = [order for order in dossier.liquidation_orders if order.liquidation_id == liquidation.pk]
+    references = {order.reference for order in orders}
+    fills = [each for each in dossier.movements if each.order_reference in references]
+    return [
+        *sections,
+        records_table(_("Liquidation orders"), orders, ORDER_COLUMNS),
+        records_table(
+            _("Fills"), fills, ("filled_at", "order_reference", "contract", "lots", "price", "fee", "tax")
+        ),
+        timeline_of(liquidation),
+    ]

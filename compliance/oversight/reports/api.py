@@ -1,0 +1,35 @@
+from django.urls import path
+from django.utils import timezone
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers, views
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from compliance.oversight.reports.catalogue import REPORTS
+from compliance.oversight.reports.periods import Period
+from rules.foundation.api.serializers import ExactField
+
+
+class ReportTotalSerializer(serializers.Serializer):  # type: ignore[type-arg]
+    report = serializers.CharField()
+    count = serializers.IntegerField()
+    amount = ExactField(allow_null=True)
+
+
+class TotalsView(views.APIView):
+    """Each report's count and total for a day or a month."""
+
+    permission = "reports.view_reports"
+
+    @extend_schema(
+        parameters=[OpenApiParameter("period", str, required=True, description="2025-04 or 2025-04-07")],
+        responses=ReportTotalSerializer(many=True),
+    )
+    def get(self, request: Request) -> Response:
+        period, today = Period.read(request.query_params.get("period", "")), timezone.localdate()
+        totals = ((report.key, *report.totals(period, today)) for report in REPORTS)
+        rows = [{"report": key, "count": count, "amount": amount} for key, count, amount in totals]
+        return Response(ReportTotalSerializer(rows, many=True).data)
+
+
+urlpatterns = [path("reports/", TotalsView.as_view(), name="report-totals")]

@@ -1,0 +1,3 @@
+from rules.foundation.roles import OVERSEERS
+
+GRANTS = {"view_lapse": OVERSEERS}
