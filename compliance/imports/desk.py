@@ -46,6 +46,7 @@ TERMS = {
     "night": _("After-hours session"),
     "shows_zero": _("Shown as 0"),
     "security_code": _("Security code"),
+    "traded_on": _("Traded on"),
     "is_etf": _("ETF"),
-    "open": _("Open"),
+    "open": _("Market open"),
 }

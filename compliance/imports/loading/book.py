@@ -49,6 +49,7 @@ def load_fills(lines: Iterator[Line[ListedFill]], job: Job) -> None:
     with spool_of(ListedFill) as spool:
         spool.fill(_placed(lines, checked_time))
         _refuse_clashes(spool.clashes(Movement._meta.db_table, "filled_at", "book.kind = 'trade'"))
+        _note_before_opening(spool, job)
         entries = ((line, entry(account_id, line.record)) for account_id, line in _once_each(spool))
         _book(entries, spool.count, lambda batch: len(record_fills(batch, actor=job.actor, at=job.at)), job)
 
@@ -67,6 +68,7 @@ def load_cash(lines: Iterator[Line[ListedCash]], job: Job) -> None:
         spool.fill(_placed(lines, checked_time))
         is_cash = "book.kind IN ('deposit', 'withdrawal')"
         _refuse_clashes(spool.clashes(LedgerEntry._meta.db_table, "at", is_cash))
+        _note_before_opening(spool, job)
         entries = ((line, entry(account_id, line.record)) for account_id, line in _once_each(spool))
         _book(entries, spool.count, lambda batch: len(record_cash(batch, actor=job.actor, at=job.at)), job)
 
@@ -130,6 +132,12 @@ def _refuse_clashes(clashes: list[tuple[Line[T], str]]) -> None:
         line.refuse(
             zeros_lost(ours, "reference") if len(ours) < len(theirs) else checks.reference_reused(theirs)
         )
+
+
+def _note_before_opening(spool: Spool[T], job: Job) -> None:
+    if count := spool.count_before_opening():
+        template = N_("Rows older than their account's opening balance, which may include them: %(count)s.")
+        job.note(template, count=count)
 
 
 def _once_each(spool: Spool[T]) -> Iterator[tuple[int, Line[T]]]:

@@ -11,6 +11,7 @@ from typing import Generic, TypeVar
 import msgspec
 from django.db import connection
 
+from accounts.book.models import LedgerEntry
 from compliance.imports.reading import limits
 from compliance.imports.reading.rows import Line, Table
 from rules.foundation.bulk import chunks
@@ -73,6 +74,17 @@ class Spool(Generic[T]):
             (Line(self._tables[place], row, self._decode(record)), theirs)
             for place, row, record, theirs in found
         ]
+
+    def count_before_opening(self) -> int:
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"""SELECT count(*) FROM import_spool AS new WHERE EXISTS (
+                        SELECT FROM {LedgerEntry._meta.db_table} AS book
+                        WHERE book.account_id = new.account_id AND book.at > new.at
+                            AND book.movement_id IS NULL AND book.kind = %s)""",
+                [LedgerEntry.Kind.OPENING.value],
+            )
+            return int(cursor.fetchone()[0])
 
 
 @contextmanager

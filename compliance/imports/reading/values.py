@@ -14,6 +14,11 @@ from rules.foundation.typed import normalise, parse_amount, parse_date
 _CACHE = 100_000  # more than the seconds of a day
 _EXPONENT = re.compile(r"[+-]?\d+(\.\d+)?[eE][+-]?\d{1,2}")
 _WHOLE = re.compile(r"(\d{1,3}(?:,\d{3})+|\d+)(?:\.0{1,2})?")
+_MINUS_BEHIND = re.compile(r"(\d[\d,. ]*)-")  # as back offices print it
+_SPACED = re.compile(r"-?[1-9]\d{0,2}( \d{3})+(\.\d+)?")
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]((?:19|20)\d\d)")
+_NAMED_MONTH = re.compile(r"(?:(\d\d?)[ -])?([A-Z]{3})[A-Z]*\.?[ -](?:(\d\d?),? )?((?:19|20)\d\d)")
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _THOUSANDS_POINT = re.compile(r"\(?-?[1-9]\d{0,2}\.\d{3}\)?")
 _WRAPPED = re.compile(r"""="(.*)"|'(.+)""")
 _CODE = re.compile(r"[A-Z0-9]{2,8}")
@@ -32,6 +37,10 @@ _LARGEST = Decimal(10) ** 14
 @lru_cache(maxsize=_CACHE)
 def number(cell: str) -> Decimal:
     text = normalise(cell)
+    if found := _MINUS_BEHIND.fullmatch(text):
+        text = f"-{found[1]}"
+    if _SPACED.fullmatch(text):
+        text = text.replace(" ", ",")
     value = Decimal(text) if _EXPONENT.fullmatch(text) else parse_amount(text)
     if abs(value) >= _LARGEST:
         raise InvalidInput("number_too_large", N_("“%(text)s” is too large."), text=cell)
@@ -87,7 +96,20 @@ def day(cell: str) -> date:
             N_("“%(text)s” looks like a spreadsheet's number for a date. Format the column as dates."),
             text=cell,
         )
-    return parse_date(text)
+    return parse_date(_year_first(text))
+
+
+def _year_first(text: str) -> str:
+    if (named := _NAMED_MONTH.fullmatch(text)) and named[2] in _MONTHS and bool(named[1]) != bool(named[3]):
+        return f"{named[4]}/{_MONTHS.index(named[2]) + 1}/{named[1] or named[3]}"
+    found = _YEAR_LAST.fullmatch(text)
+    if found is None:
+        return text
+    month, day_of_month = sorted((int(found[1]), int(found[2])))
+    if month != day_of_month <= len(_MONTHS):
+        template = N_("In “%(text)s” either the day or the month may come first. Begin with the year.")
+        raise InvalidInput("ambiguous_date", template, text=text)
+    return f"{found[3]}/{month}/{day_of_month}"
 
 
 @lru_cache(maxsize=_CACHE)

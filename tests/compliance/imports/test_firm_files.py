@@ -73,6 +73,12 @@ def test_opening_figures_count_once_however_the_file_is_saved(first):
     assert problems(bring(sample("opening").replace("1250000", "1"))) == [(2, "本日餘額", "opened_otherwise")]
 
 
+def test_fills_that_the_opening_balance_may_include_are_pointed_out(first):
+    imported(sample("opening"))
+    older = sample("fills").replace("2025/04/14,09", "2025/04/02,09")
+    assert "may include them: 1." in notes(bring(older, preview=True))
+
+
 def test_cash_goes_in_and_out_and_a_date_alone_is_as_late_as_it_can_have_been(first):
     imported(sample("cash"))
     imported(

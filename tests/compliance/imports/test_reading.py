@@ -112,10 +112,21 @@ def test_english_headers_signed_lots_and_excel_s_own_types():
 
 
 @pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        *(("-20000", spelling) for spelling in ("20000-", '"(20,000)"', "-20 000", "-2E+4", "-2萬")),
+        *(("2025/04/14", spelling) for spelling in ("1140414", "14.04.2025", "4/14/2025", "14-Apr-2025")),
+    ],
+)
+def test_a_spelling_that_can_mean_only_one_thing_is_read(old, new):
+    assert read(sample("cash").replace(old, new)) == read(sample("cash"))
+
+
+@pytest.mark.parametrize(
     ("name", "old", "new", "problem"),
     [
         ("fills", "0012345,A001", "1.23457E+11,A001", (2, "帳號", "digits_lost")),
-        ("fills", "2025/04/14,09", "04/05/2025,09", (2, "成交日期", "invalid_date")),
+        ("fills", "2025/04/14,09", "04/05/2025,09", (2, "成交日期", "ambiguous_date")),
         ("fills", "2025/04/14,09", "45761,09", (2, "成交日期", "date_serial")),
         ("fills", "買,2,", "買,-2,", (2, "口數", "sign_contradicted")),
         ("fills", "買,2,", "買,2.5,", (2, "口數", "not_whole")),
