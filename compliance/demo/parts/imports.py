@@ -40,9 +40,10 @@ def populate(demo: Demo) -> None:
     _bring(demo, "risk", "出入金（Excel 另存）.csv", [header, *faulty])
     _bring(demo, "risk", "出入金.csv", [header, f"{numbers[0]},D1,{day},入金,50000"], preview=True)
 
-    opens = timedelta(hours=8, minutes=45)
+    opens, step = timedelta(hours=8, minutes=45), price * _FALL // (100 * _TICKS)
+    product_and_month = contract.replace(" ", ",")
     ticks = [
-        f"{day},{contract.replace(' ', ',')},{opens + timedelta(minutes=5 * n)},{price - price * _FALL * n // (100 * _TICKS)},2"
+        f"{day},{product_and_month},{opens + timedelta(minutes=5 * n)},{price - step * n},2"
         for n in range(_TICKS)
     ]
     header = "成交日期,商品代號,到期月份(週別),成交時間,成交價格,成交數量(B+S)"
