@@ -3,7 +3,7 @@ from typing import Any
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from accounts.models import Application, Channel, Evidence, Trader
+from accounts.models import Application, Channel, Entitlement, Evidence, Trader
 from accounts.pages.holdings import agreement_panel, entitlements_panel
 from accounts.queues import QUEUES
 from rules.foundation.workbench import Link, Menu, Panel
@@ -42,6 +42,9 @@ TERMS = {
         "channels email_replaces_letter converts_currency introducer",
     ),
     **_names(Evidence, "dated_on liquidity futures_trades option_trades securities_trades"),
+    **{f"{kind}_application": words for kind, words in Application.Kind.choices},
+    **{f"{kind}_entitlement": words for kind, words in Entitlement.Kind.choices},
+    **{f"{kind}_evidence": words for kind, words in Evidence.Kind.choices},
     **dict(Channel.choices),
     **dict(Evidence.Liquidity.choices),
     "all": _("All contracts"),

@@ -25,7 +25,7 @@ from rules.foundation.wording import explain
 
 @admin.register(Application)
 class ApplicationAdmin(ScopedAdmin, ApplicationVerbs, RecordAdmin):
-    list_display = ["title", "applicant", "account_number", "request", "state", "entered_at", "decided_at"]
+    list_display = ["title", "applicant", "account_number", "asks_for", "state", "entered_at", "decided_at"]
     list_select_related = ["trader", "account"]
     list_filter = ["status", "kind"]
     search_fields = ["trader__name", "=account__number", "=trader__id_number"]
@@ -95,7 +95,7 @@ class ApplicationAdmin(ScopedAdmin, ApplicationVerbs, RecordAdmin):
         return application.account.number if application.account else ""
 
     @admin.display(description=_("What is asked for"))
-    def request(self, application: Application) -> str:
+    def asks_for(self, application: Application) -> str:
         return asked_for(application)
 
     @admin.display(description=_("status"), ordering="status")

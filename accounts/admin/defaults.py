@@ -14,6 +14,7 @@ from rules.decisions.display import timeline_of
 from rules.foundation.actors import acting
 from rules.foundation.admin import RecordAdmin, verb
 from rules.foundation.pages import Section
+from rules.policy.queries import load_policy
 
 
 @admin.register(Default)
@@ -25,12 +26,19 @@ class DefaultAdmin(RecordAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Default]:
         return super().get_queryset(request).prefetch_related("trader__accounts")  # type: ignore[no-any-return]
 
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        listed, policy = super().get_changelist_instance(request), load_policy(timezone.localdate())
+        for default in listed.result_list:
+            default.policy = policy  # asked for once a page
+        return listed
+
     def sections(self, request: HttpRequest, default: Default) -> list[Section]:
         return [timeline_of(default)]
 
     @admin.display(description=_("status"))
-    def state(self, default: Default) -> str:
-        return default_badge(default, timezone.localdate())
+    def state(self, default: Any) -> str:
+        today = timezone.localdate()
+        return default_badge(default, getattr(default, "policy", None) or load_policy(today), today)
 
     @verb(
         _("Record its settlement"),

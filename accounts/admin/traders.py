@@ -74,7 +74,7 @@ class TraderAdmin(RecordAdmin):
     )
     def reveal(self, request: HttpRequest, trader: Trader, data: dict[str, Any]) -> HttpResponse:
         number = services.reveal_id_number(trader, data["reason"], **acting(request))
-        shown = facts("", [(_("name"), trader.name), (_("ID or business number"), number)])
+        shown = facts("", [(_("Name"), trader.name), (_("ID or business number"), number)])
         back = Button(_("Back"), url_of(trader) or "")
         return render_page(request, trader, [shown], [back], opts=self.model._meta, original=trader)
 

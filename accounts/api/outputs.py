@@ -1,5 +1,7 @@
 """Traders, accounts and applications as the API shows them. An ID number is always masked."""
 
+import re
+from decimal import Decimal
 from typing import Any
 
 from django.utils import timezone
@@ -31,6 +33,7 @@ from rules.engine.verdicts import Check
 from rules.foundation.api.serializers import RecordSerializer
 from rules.foundation.wording import explain
 
+_DECIMAL = re.compile(r"-?\d+(\.\d+)?(E[-+]?\d+)?")
 _ASKED = list(dict.fromkeys(name for names in FIELDS.values() for name in names))
 
 
@@ -142,10 +145,18 @@ class ApplicationSerializer(ApplicationSummarySerializer):
 
 
 def _verdict(said: Any, missing: list[str]) -> dict[str, Any]:
+    """Takes a Verdict, or the Decision that kept one."""
     checks = [Check._make(check) for check in as_stored(said.checks)]
     return {
         "outcome": said.outcome,
-        "figures": to_wire(as_stored(said.figures)),
-        "checks": [to_wire({**check._asdict(), "title": _(check.title)}) for check in checks],
+        "figures": _written(as_stored(said.figures)),
+        "checks": [_written({**check._asdict(), "title": _(check.title)}) for check in checks],
         "missing": missing,
     }
+
+
+def _written(stored: dict[str, Any]) -> Any:
+    """The log keeps a decimal as text, with its trailing zeros."""
+    return to_wire(
+        {k: Decimal(v) if isinstance(v, str) and _DECIMAL.fullmatch(v) else v for k, v in stored.items()}
+    )

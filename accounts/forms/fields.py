@@ -73,7 +73,7 @@ class AgreedTermsForm(forms.Form):
         help_text=_("A time on the next business day. Leave it empty for the firm's own."),
     )
     liquidation_order = CodesField(
-        label=_("Liquidation order"),
+        label=_("Order of liquidation"),
         help_text=_("Product codes, such as MTX, TX. Without any, what frees most margin is closed first."),
     )
     converts_currency = forms.BooleanField(label=_("The firm may convert currency"), required=False)

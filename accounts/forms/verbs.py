@@ -48,9 +48,7 @@ class EvidenceForm(ShowsWhenForm):
     kind = forms.ChoiceField(label=_("What it proves"), choices=Evidence.Kind.choices)
     file = forms.FileField(label=_("File"), widget=forms.ClearableFileInput({"accept": ACCEPT}))
     dated_on = TypedDateField(label=_("Date of the document"))
-    value = AmountField(
-        label=_("Assessed value"), required=False, help_text=_("In NT dollars: 2,500,000 or 250萬.")
-    )
+    value = AmountField(label=_("Assessed value"), help_text=_("In NT dollars: 2,500,000 or 250萬."))
     liquidity = forms.ChoiceField(
         label=_("Liquidity"),
         choices=[("", _("As usual for its kind")), *Evidence.Liquidity.choices],

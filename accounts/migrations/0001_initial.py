@@ -150,7 +150,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         default=list,
                         size=None,
-                        verbose_name="liquidation order",
+                        verbose_name="order of liquidation",
                     ),
                 ),
                 (
@@ -226,7 +226,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         default=list,
                         size=None,
-                        verbose_name="liquidation order",
+                        verbose_name="order of liquidation",
                     ),
                 ),
                 (
@@ -593,7 +593,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         default=list,
                         size=None,
-                        verbose_name="liquidation order",
+                        verbose_name="order of liquidation",
                     ),
                 ),
                 (
@@ -1161,7 +1161,7 @@ class Migration(migrations.Migration):
                         blank=True,
                         default=list,
                         size=None,
-                        verbose_name="liquidation order",
+                        verbose_name="order of liquidation",
                     ),
                 ),
                 (

@@ -44,7 +44,7 @@ class AgreedTerms(models.Model):
     liquidation_ratio = RatioField(_("liquidation ratio"), null=True, blank=True)
     call_deadline = models.TimeField(_("call deadline"), null=True, blank=True)
     liquidation_order = ArrayField(
-        models.CharField(max_length=8), default=list, blank=True, verbose_name=_("liquidation order")
+        models.CharField(max_length=8), default=list, blank=True, verbose_name=_("order of liquidation")
     )
     channels = ArrayField(
         models.CharField(max_length=20, choices=Channel), default=list, verbose_name=_("notice channels")

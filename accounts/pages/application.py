@@ -32,9 +32,9 @@ def sections_of(request: HttpRequest, known: Facts, now: Assessment | None, prob
     notes = [note for note in (problem, *_notes(request, known, outcome)) if note]
     sections = [
         verdict.verdict_section("", outcome, said.figures if said else {}, _steps(application), notes),
-        *verdict.phone_warning(application),
         *(verdict.needs_section(now, upload) if now else []),
         facts("", _summary(application)),
+        *verdict.phone_warning(application),
         *([checks_section(said.checks)] if said else []),
         *([*verdict.pricing_section(now), *verdict.book_section(known)] if now else []),
     ]
@@ -45,18 +45,19 @@ def sections_of(request: HttpRequest, known: Facts, now: Assessment | None, prob
         sections.append(
             facts(_("Agreement"), [*agreed_terms(application, known.thresholds), *_traits(application)])
         )
+    if not application.is_open:
+        sections[0], sections[1] = sections[1], sections[0]  # the decision leads
     if granted := list(application.granted.order_by("pk")):
         sections.append(entitlements_section(_("Granted"), granted, known.day))
     return [*sections, timeline_of(application)]
 
 
 def _steps(application: Application) -> list[tuple[str, str]]:
-    last = _("Decided") if application.is_open else status_badge(application)
-    titles = [_("Entered"), _("Evidence and submission"), _("A second person decides"), last]
     if not application.is_open:
-        return [(title, "done") for title in titles[:1]] + [(last, "done")]
+        return []
+    titles = [_("Entered"), _("Evidence and submission"), _("A second person decides")]
     now = 1 if application.status == Status.DRAFT else 2
-    return [(title, "done" if i < now else "now" if i == now else "") for i, title in enumerate(titles[:3])]
+    return [(title, "done" if i < now else "now" if i == now else "") for i, title in enumerate(titles)]
 
 
 def _notes(request: HttpRequest, known: Facts, outcome: str | None) -> list[str]:
@@ -69,6 +70,7 @@ def _notes(request: HttpRequest, known: Facts, outcome: str | None) -> list[str]
     due: date | None = application.reviewed.review_due_on if application.reviewed else None
     if due is not None and due < known.day:
         notes.append(_("It is overdue. The default indicator applies until it is concluded."))
+    notes += verdict.replacement_notes(known)
     if outcome == INCOMPLETE:
         notes.append(_("Add what is still needed, and then submit it."))
     elif outcome == INELIGIBLE:

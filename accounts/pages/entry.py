@@ -24,7 +24,15 @@ from rules.foundation.forms import add_refusal, style
 from rules.foundation.pages import page, render_page
 from rules.foundation.wording import explain
 
-_WIDE = ("address", "liquidation_order", "further_account", "unsettled_default_on", "number")
+_WIDE = (
+    "address",
+    "email_replaces_letter",
+    "converts_currency",
+    "liquidation_order",
+    "further_account",
+    "unsettled_default_on",
+    "number",
+)
 
 
 @page("accounts.add_application")
@@ -45,6 +53,9 @@ def apply(request: HttpRequest, account_id: int, kind: str) -> HttpResponse:
     new = Application(kind=kind, trader=account.trader, account=account)
     for claim in {"traded_elsewhere", "licensed_in_futures"}.intersection(FIELDS[kind]):
         setattr(new, claim, False)
+    held = account.entitlements.held_on(timezone.localdate()).filter(kind=kind).last()  # type: ignore[attr-defined]
+    if held is not None:
+        new.indicator, new.products, new.day_trade_limit = held.indicator, held.products, held.day_trade_limit
     back = f"{url_of(account)}?tab=entitlements"
     return _entry(request, f"{new.get_kind_display()} · {account}", new, back)
 
@@ -85,8 +96,8 @@ def _entry(request: HttpRequest, title: str, application: Application, back: str
         )
         for heading, names in form.groups()
     ]
-    context = {"form": form, "groups": groups, "back": back, "voids": voids, "opts": Application._meta}
-    return render_page(request, title, sections, template="accounts/entry.html", original=title, **context)
+    context = {"form": form, "groups": groups, "back": back, "voids": voids}
+    return render_page(request, title, sections, template="accounts/entry.html", **context)
 
 
 def _slips(form: EntryForm, draft: Application) -> dict[str, str]:

@@ -18,7 +18,7 @@ from rules.engine.eligibility.dates import age_on, bar_ends_on
 from rules.engine.orders import margin_cap
 from rules.foundation.display import badge, link, percent, url_of
 from rules.foundation.pages import Button, Section, facts, table
-from rules.policy.queries import load_policy
+from rules.policy.queries import Policy, load_policy
 
 Kind = Application.Kind
 
@@ -26,7 +26,7 @@ Kind = Application.Kind
 def trader_facts(trader: Trader, day: date) -> list[tuple[Any, Any]]:
     born = trader.birth_date
     return [
-        (_("name"), trader.name),
+        (_("Name"), trader.name),
         (_("category"), trader.get_category_display()),
         (_("ID or business number"), trader.masked_id_number),
         *([(_("date of birth"), born), (_("Age"), age_on(day, born))] if born else []),
@@ -69,10 +69,10 @@ def applications_section(applications: Any, **options: Any) -> Section:
     return table(_("Applications"), headers, rows, **options)
 
 
-def default_badge(default: Default, day: date) -> str:
+def default_badge(default: Default, policy: Policy, day: date) -> str:
     if default.settled_on is not None:
         return badge(_("Default settled"), "good")
-    policy, professional = load_policy(day), default.trader.category == Category.PROFESSIONAL
+    professional = default.trader.category == Category.PROFESSIONAL
     scopes = [(account.tier_id, account.pk) for account in default.trader.accounts.all()] or [(None, None)]  # type: ignore[list-item]
     ends_on = bar_ends_on(
         default.reported_on, max(policy.thresholds(professional, *s).default_bar_years for s in scopes)
@@ -84,7 +84,12 @@ def default_badge(default: Default, day: date) -> str:
 
 def defaults_section(trader: Trader, day: date) -> list[Section]:
     rows = [
-        (link(url_of(each), each.reported_on.isoformat()), each.amount, default_badge(each, day), each.note)
+        (
+            link(url_of(each), each.reported_on.isoformat()),
+            each.amount,
+            default_badge(each, load_policy(day), day),
+            each.note,
+        )
         for each in trader.defaults.order_by("-reported_on")
     ]
     return (

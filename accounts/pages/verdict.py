@@ -11,8 +11,8 @@ from django.utils.translation import gettext as _
 from accounts.assessment import Assessment, Facts, assess, needs_of
 from accounts.decisions import OUTCOMES, PROPOSALS
 from accounts.forms.fields import PHONE_ONLY, is_phone_only
-from accounts.models import Application, Evidence
-from accounts.pages.words import scope
+from accounts.models import Application, Entitlement, Evidence
+from accounts.pages.words import asked_for, scope
 from rules.decisions.services import as_stored
 from rules.engine.account import Category
 from rules.engine.eligibility.pricing import ALL_CONTRACTS
@@ -41,7 +41,12 @@ def preview(draft: Application, at: datetime) -> list[Section]:
         return [paragraph(_("What the rules say"), explain(missing))]
     verdict = assessment.verdict
     return [
-        verdict_section(_("What the rules say"), verdict.outcome, verdict.figures),
+        verdict_section(
+            _("What the rules say"),
+            verdict.outcome,
+            verdict.figures,
+            notes=replacement_notes(assessment.facts),
+        ),
         *warnings,
         *needs_section(assessment),
         _brief_checks(verdict.checks),
@@ -81,6 +86,15 @@ def needs_section(assessment: Assessment, upload_url: str = "") -> list[Section]
         if items
         else []
     )
+
+
+def replacement_notes(known: Facts) -> list[str]:
+    kind = known.application.kind
+    if kind not in (Kind.WIDENING, Kind.DAY_TRADE):
+        return []
+    held = Entitlement.objects.held_on(known.day).filter(account=known.account, kind=kind)
+    words = _("Once approved, it replaces what the account has now: %(terms)s.")
+    return [words % {"terms": asked_for(each) or each.get_kind_display()} for each in held]
 
 
 def phone_warning(terms: Any) -> list[Section]:

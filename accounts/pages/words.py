@@ -71,7 +71,7 @@ def agreed_terms(terms: Any, thresholds: Thresholds) -> list[tuple[Any, Any]]:
             if deadline is not None and deadline <= thresholds.call_deadline
             else firms % {"value": as_text(thresholds.call_deadline)},
         ),
-        (_("liquidation order"), " → ".join(terms.liquidation_order) or _("Most margin freed first")),
+        (_("order of liquidation"), " → ".join(terms.liquidation_order) or _("Most margin freed first")),
         (_("notice channels"), channels(terms)),
         (_("email in place of letters"), terms.email_replaces_letter),
         (_("the firm may convert currency"), terms.converts_currency),

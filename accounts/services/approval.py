@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 
 from accounts.assessment import Assessment, assess
 from accounts.assessment.questions import means_question
-from accounts.models import AGREED_TERMS, TRAITS, Account, Agreement, Application, Entitlement
+from accounts.models import AGREED_TERMS, TRAITS, Account, Agreement, Application, Entitlement, Evidence
 from accounts.services import workflow
 from accounts.services.entitlements import grant, grant_proven_wealth, grant_widening
 from accounts.services.registration import REGISTER_LOCK
@@ -125,7 +125,7 @@ def _next_number() -> str:
 def _grant(application: Application, assessment: Assessment, actor: Actor, at: datetime) -> None:
     facts = assessment.facts
     if application.kind == Kind.OPENING:
-        if application.checklist_signed:
+        if facts.signed(application.checklist_signed, Evidence.Kind.CHECKLIST):
             grant(application, Entitlement.Kind.CHECKLIST, actor, at)
         if judge_means(means_question(facts, application)).outcome == ELIGIBLE:
             grant(application, Entitlement.Kind.MEANS_TEST, actor, at)

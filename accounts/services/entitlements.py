@@ -110,6 +110,9 @@ def _end(entitlement: Entitlement, outcome: str, reason: str, actor: Actor, at: 
 
 
 def _record(entitlement: Entitlement, outcome: str, reason: str, actor: Actor, at: datetime) -> Decision:
-    figures = {"entitlement": entitlement.kind, **{name: getattr(entitlement, name) for name in _FIGURES}}
+    figures = {
+        "entitlement": f"{entitlement.kind}_entitlement",
+        **{name: getattr(entitlement, name) for name in _FIGURES},
+    }
     about = {"account_id": entitlement.account_id, "subject": subject_of(entitlement)}
     return record_act(ENTITLEMENT, outcome, {**figures, "reason": reason}, actor=actor, at=at, **about)

@@ -107,7 +107,7 @@ def _check(evidence: Evidence, day: date) -> None:
 
 def _note(evidence: Evidence, outcome: str, reason: str, actor: Actor, at: datetime) -> None:
     figures = {
-        "evidence_kind": evidence.kind,
+        "evidence_kind": f"{evidence.kind}_evidence",
         "assessed_value": evidence.value,
         "digest": evidence.sha256,
         "reason": reason,

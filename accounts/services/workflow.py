@@ -63,7 +63,11 @@ def close(application: Application, status: str, reason: str, actor: Actor, at: 
 
 
 def record_step(application: Application, step: str, actor: Actor, at: datetime, **figures: Any) -> Decision:
-    figures = {"application_kind": str(application.kind), "revision": application.revision, **figures}
+    figures = {
+        "application_kind": f"{application.kind}_application",
+        "revision": application.revision,
+        **figures,
+    }
     return record_act(APPLICATION, step, figures, actor=actor, at=at, **about(application))
 
 

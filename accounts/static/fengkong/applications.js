@@ -38,7 +38,13 @@
       clearTimeout(timer);
       timer = setTimeout(refresh, 250);
     };
-    form.addEventListener("input", soon);
+    form.addEventListener("input", (event) => {
+      const field = event.target.closest("[data-field]");
+      field.querySelector(".errors ul")?.remove();
+      field.querySelector(".errors")?.classList.remove("errors");
+      field.querySelector(".fk-slip").hidden = false;
+      soon();
+    });
     form.addEventListener("focusout", (event) => event.target.value && soon());
     form.addEventListener("submit", () => clearTimeout(timer));
   };

@@ -15,11 +15,6 @@ def birthday(born: date, age: int) -> date:
     return clamped if clamped.day == born.day else clamped + ONE_DAY
 
 
-def born_by(day: date, age: int) -> date:
-    """The last date of birth of those who are this old on `day`."""
-    return add_months(day, -12 * age)
-
-
 def whole_months(since: date | None, day: date) -> int | None:
     """A month is complete on the same day-number, clamped to the month's end."""
     if since is None:

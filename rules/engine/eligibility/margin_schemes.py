@@ -49,11 +49,12 @@ def judge_span(q: SpanQuestion) -> Verdict:
     if q.category == Category.PROFESSIONAL:
         checks.append(must_be("span_professional", N_("Is a professional institution"), True, True, _Q7))
     else:
+        clean_record = None if q.ever_defaulted is None else not q.ever_defaulted
         checks += (
             at_least("span_months", _MONTHS, whole_months(q.opened_on, q.day), t.span_min_months, _Q7),
             at_least("span_futures_trades", _FUTURES, q.futures_trades, t.span_min_futures_trades, _Q7),
             at_least("span_option_trades", _OPTIONS, q.option_trades, t.span_min_option_trades, _Q7),
-            must_be("span_defaulted", N_("Has ever defaulted"), q.ever_defaulted, False, _Q7),
+            must_be("span_defaulted", N_("Has never defaulted"), clean_record, True, _Q7),
         )
     return Verdict(OUTCOMES[every(*checks)[0]], {}, tuple(checks))
 

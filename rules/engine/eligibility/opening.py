@@ -14,7 +14,7 @@ from rules.engine.thresholds import Thresholds
 from rules.engine.verdicts import Check, Relation, Verdict, at_least, must_be
 
 _Q13, _Q37 = qa(13), qa(37)
-_NO_DEFAULT = must_be("unsettled_default", N_("Has an unsettled default"), False, False, _Q37)
+_NO_DEFAULT = must_be("unsettled_default", N_("Has no unsettled default"), True, True, _Q37)
 _UNDER_AGE = N_("Age, below which nothing more is asked")
 _OF_AGE = N_("Age, from which the conditions for seniors apply")
 _TRADES = N_("Experience, one of three: futures or securities trades")
