@@ -113,4 +113,8 @@ TERMS = {
     "rebate_form": _("Paid as"),
     "fee_discount": _("A discount on fees"),
     "refund": _("A refund"),
+    "months": _("Contract months"),
+    "trade": _("Trade"),
+    "days": _("Day by day"),
+    "cancel": _("Cancellation"),
 }

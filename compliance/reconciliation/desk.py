@@ -71,4 +71,7 @@ TERMS = {
     "agreed_elsewhere": _("Agreeing figures not listed here"),
     "breaks": _("Reconciliation breaks"),
     "resolution": _("Cause, and what was done"),
+    "margin": _("Margin due"),
+    "value": _("Value"),
+    "number": _("Account number"),
 }

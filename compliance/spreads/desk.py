@@ -30,7 +30,7 @@ QUEUES = [
 ]
 
 TERMS = {
-    **WAYS,
+    **{key: words for key, words in WAYS.items() if key != "spread"},  # the statement has that word
     **REASONS,
     "missing_price_limits": _("The daily price limits are not known"),
     "contract_expired": _("The near month has expired"),
@@ -66,4 +66,11 @@ TERMS = {
     "implied_bid": _("Implied bid"),
     "implied_offer": _("Implied offer"),
     "settlement_prices": _("Settlement prices"),
+    "months": _("Contract months"),
+    "cancel": _("Cancellation"),
+    "status": _("State"),
+    "action": _("Event"),
+    "filled": _("Filled"),
+    "id": _("Serial number"),
+    "trades": _("Trades"),
 }
