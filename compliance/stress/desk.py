@@ -38,7 +38,7 @@ QUEUES = [
 ]
 TERMS = {
     "shock": _("Shock"),
-    "shocks": _("Shocks"),
+    "shocks": _("Each shock"),
     "price_move": _("Price move, as a share"),
     "volatility_move": _("Volatility move, as a share"),
     "families": _("Product families"),

@@ -68,9 +68,9 @@ def judge_stress(results: list[Stressed]) -> Verdict:
     hit = [result for result in results if result.outcome is not RiskOutcome.NORMAL]
     warning = min((result for result in hit if result.shock.warns), key=lambda r: r.loss, default=None)
     title = N_("Under the shock, equity against maintenance margin")
+    decisive = [warning] if warning else sorted(results, key=lambda r: r.equity - r.maintenance_margin)[:1]
     checks = tuple(
-        at_least(f"stressed_equity:{number}", title, result.equity, result.maintenance_margin, qa(12))
-        for number, result in enumerate(results, 1)
+        at_least("stressed_equity", title, r.equity, r.maintenance_margin, qa(12)) for r in decisive
     )
     figures = {
         "shock": warning and warning.shock.name,

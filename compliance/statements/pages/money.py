@@ -102,7 +102,7 @@ def concentrations_table(found: AccountStatement) -> Section:
         label("indicator"),
         _("Lots allowed"),
         _("Lots over"),
-        _("Margin a lot"),
+        _("Initial margin a lot"),
         _("If held to the close"),
         _("Held now"),
     ]

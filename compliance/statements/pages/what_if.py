@@ -99,14 +99,19 @@ def _comparison(now: Verdict, then: Verdict, at: datetime) -> Section:
         return "" if before is None or after is None or before == after else shown(key, after - before)
 
     states = (badge(label(verdict.outcome), _TONES[verdict.outcome]) for verdict in (now, then))
-    rows: list[tuple[Any, ...]] = [("", _("State"), *states, "")]
+    rows: list[tuple[Any, ...]] = [(_("State"), *states, "")]
     rows += [
-        (item.number, label(key), shown(key, now.figures[key]), shown(key, then.figures[key]), change(key))
+        (
+            f"{item.number}. {label(key)}",
+            shown(key, now.figures[key]),
+            shown(key, then.figures[key]),
+            change(key),
+        )
         for item in ITEMS.values()
         if (key := item.key) in FIGURES
     ]
     title = _("The statement, valued as at %(time)s") % {"time": as_text(at)}
-    return table(title, [_("Glossary item"), _("Name"), _("Now"), _("What if"), _("Difference")], rows)
+    return table(title, [_("Glossary item"), _("Now"), _("What if"), _("Difference")], rows)
 
 
 def _triggers_table(triggers: list[Trigger]) -> Section:
