@@ -42,3 +42,4 @@ QUEUES = [
         30,
     )
 ]
+TERMS = {"day_trade_close": _("The forced close of day trades")}

@@ -20,7 +20,7 @@ MOST_SHOWN = 50
 
 def matching(accounts: QuerySet[Account], text: str) -> QuerySet[Account]:
     """An ID must be given whole, so that masking cannot be undone by trying digit after digit."""
-    text = normalise(text).replace("\0", "")
+    text = normalise(text)
     traders = Trader.objects.filter(Q(name__icontains=text) | Q(id_number=compact(text)))
     return accounts.filter(
         Q(number__contains=text.upper()) | Q(number=text) | Q(trader__in=traders.values("pk"))
