@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 class CallsConfig(AppConfig):
     name = "compliance.calls"
-    verbose_name = _("Margin calls")
+    verbose_name = _("Risk")
 
     def ready(self) -> None:
         from compliance.calls import receivers  # noqa: F401

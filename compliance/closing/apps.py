@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 class ClosingConfig(AppConfig):
     name = "compliance.closing"
-    verbose_name = _("The day's close")
+    verbose_name = _("Risk")
 
     def ready(self) -> None:
         from compliance.closing import receivers  # noqa: F401

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 class DeficitsConfig(AppConfig):
     name = "compliance.deficits"
-    verbose_name = _("Deficits")
+    verbose_name = _("Risk")
 
     def ready(self) -> None:
         from compliance.deficits import receivers  # noqa: F401

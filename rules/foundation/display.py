@@ -24,12 +24,26 @@ _NUMBER = re.compile(r"-?(0|[1-9]\d*)(\.\d+)?(E[-+]?\d+)?")
 _INSTANT = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d[\d:.]*(Z|[-+]\d\d:\d\d)")
 _RATIO_ENDINGS = ("ratio", "indicator", "haircut", "surcharge", "share", "margin_rate", "tax_rate")
 _NAME_ENDINGS = ("_id", "month", "rulebook", "version", "reference", "account", "number", "code", "year")
+_NAMING_KEYS = ("at", "day", "product", "contract", "lots", "price")
 _MARKS = {"good": "✓", "warn": "!", "bad": "✕", "neutral": "•"}
 
 
 @cache
 def _terms() -> dict[str, Any]:
     return {key: text for _app, terms in contributions("desk", "TERMS") for key, text in terms.items()}
+
+
+@cache
+def _places() -> dict[str, int]:
+    return {
+        key: place
+        for place, key in enumerate((*_NAMING_KEYS, *(k for k in _terms() if k not in _NAMING_KEYS)))
+    }
+
+
+def _place(key: str) -> tuple[int, str]:
+    """A JSON column forgets the order of its keys, so they are shown in the order of their terms."""
+    return _places().get(key, len(_places())), key
 
 
 def label(key: str) -> str:
@@ -109,6 +123,7 @@ def show_stored(value: Any, key: str = "") -> SafeString:
         return show(None)
     if isinstance(value, Mapping):
         known = [(name, item) for name, item in value.items() if item not in (None, "", [], {})]
+        known.sort(key=lambda pair: _place(pair[0]))
         rows = ((label(name), show_stored(item, name)) for name, item in known)
         body = format_html_join("", "<tr><th>{}</th><td>{}</td></tr>", rows)
         return format_html('<table class="fk-pairs">{}</table>', body)
@@ -140,7 +155,7 @@ def _inline(value: Any, key: str) -> SafeString:
 
 
 def _stored_rows(rows: list[Mapping[str, Any]]) -> SafeString:
-    keys = list(dict.fromkeys(key for row in rows for key in row))
+    keys = sorted({key for row in rows for key in row}, key=_place)
     head = format_html_join("", "<th>{}</th>", ((label(key),) for key in keys))
     cells = (format_html_join("", "<td>{}</td>", ((show_stored(r.get(k), k),) for k in keys)) for r in rows)
     body = format_html_join("", "<tr>{}</tr>", ((row,) for row in cells))
