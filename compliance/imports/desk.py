@@ -47,6 +47,7 @@ TERMS = {
     "shows_zero": _("Shown as 0"),
     "security_code": _("Security code"),
     "traded_on": _("Traded on"),
+    "entitlements": _("Entitlements held"),
     "is_etf": _("ETF"),
     "open": _("Market open"),
 }

@@ -26,7 +26,7 @@ class ImportedFile(Kept):
         IMPORTED = "imported", _("Imported")
         REPEATED = "repeated", _("Imported before")
         NO_DATA = "no_data", _("No data")
-        REFUSED = "refused", _("Refused")
+        REFUSED = "refused", _("Refused for its problems")
         DISCARDED = "discarded", _("Discarded")
 
     BUSY = (Status.CHECKING, Status.IMPORTING)

@@ -44,7 +44,7 @@ def upload(request: HttpRequest) -> HttpResponse:
         else:
             return redirect(str(url_of(file)))
     sections = [form_section(request, "", form, _("Check and preview")), *_kinds_sections(request)]
-    return render_page(request, _("Import a file"), sections, opts=ImportedFile._meta)
+    return render_page(request, _("Import a file"), sections)
 
 
 def _kinds_sections(request: HttpRequest) -> list[Section]:
@@ -53,7 +53,7 @@ def _kinds_sections(request: HttpRequest) -> list[Section]:
     rows = [
         (
             gettext(kind.title),
-            ", ".join(blanks.header_of(c) for c in kind.columns if c.required),
+            " · ".join(blanks.header_of(c) for c in kind.columns if c.required),
             format_html(
                 "{} · {}",
                 link(template_url(kind.code, "xlsx"), "Excel"),

@@ -1,23 +1,28 @@
 """The parts of a file's page, some of which a replay's page shares."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.apps import apps
 from django.db.models import Model
 from django.template.loader import render_to_string
-from django.utils.html import format_html_join
+from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext as _
 
+from accounts.models import Entitlement
 from compliance.imports.blanks import header_of
 from compliance.imports.models import ImportedFile
 from compliance.imports.progress import percent_done
 from compliance.imports.records import said
 from compliance.imports.registry import find_kind
-from rules.foundation.display import has_label, label, show_stored
+from rules.foundation.display import figure, label, percent, show, show_stored
 from rules.foundation.pages import Section, table
 from rules.market.differences import figure_title
+from rules.market.models.terms import MARGIN_FIGURES
+from rules.policy.values import DEFINITIONS
 
 _MOST_DIFFERENCES = 500
+_COLUMN_OF = {"number": "account", "filled_at": "time", "moved_at": "time", "at": "time"}
 
 
 def progress_section(record: Model) -> Section:
@@ -43,14 +48,32 @@ def sample_section(file: ImportedFile) -> Section:
     names, *records = file.sample
     kind = find_kind(file.kind)
     columns = {column.key: header_of(column) for column in kind.columns} if kind else {}
-    headers = [label(name) if has_label(name) else columns.get(name, label(name)) for name in names]
+    columns["rate"] = _("exchange rate")
+    headers = [columns.get(_COLUMN_OF.get(name, name)) or label(name) for name in names]
     rows = [[_shown(cell, name) for name, cell in zip(names, record, strict=True)] for record in records]
     return table(_("The first records, as they were read"), headers, rows)
 
 
 def _shown(cell: Any, name: str) -> Any:
-    is_text = name.endswith(("name", "code", "phone"))
-    return cell if is_text else show_stored(cell, name)
+    if name == "entitlements" and cell:
+        cell = format_html_join("; ", "{}", ((_entitlement(each),) for each in cell))
+    elif name == "threshold" and cell in DEFINITIONS:
+        cell = _(DEFINITIONS[cell].title)
+    elif not name.endswith(("name", "code", "phone", "note")):
+        cell = show_stored(cell, name)
+    shown = show(cell)
+    return shown if "fk-number" in shown[:30] else format_html('<span class="fk-nowrap">{}</span>', shown)
+
+
+def _entitlement(held: dict[str, Any]) -> str:
+    details = ((show_stored(value, key),) for key, value in held.items() if value and key != "kind")
+    return format_html("{} {}", Entitlement.Kind(held["kind"]).label, format_html_join(" ", "{}", details))
+
+
+def _compared(value: Any, name: str) -> str:
+    """No margin is an amount of 1 or less, so such a figure is a share of the contract's value."""
+    is_share = name in MARGIN_FIGURES and value is not None and 0 < Decimal(value) <= 1
+    return figure(percent(Decimal(value))) if is_share else show_stored(value)
 
 
 def differences_section(file: ImportedFile) -> Section:
@@ -58,8 +81,8 @@ def differences_section(file: ImportedFile) -> Section:
         (
             each["product"],
             figure_title(each["figure"]),
-            show_stored(each["before"]),
-            show_stored(each["after"]),
+            _compared(each["before"], each["figure"]),
+            _compared(each["after"], each["figure"]),
             each["day"],
         )
         for each in file.differences[:_MOST_DIFFERENCES]

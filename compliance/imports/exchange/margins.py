@@ -20,10 +20,10 @@ _PARTS = {"a值": "_a", "b值": "_b", "c值": "_c", "a": "_a", "b": "_b", "c": "
 _OPTION_PART = re.compile(r"(.+?) ?(?:風險保證金)? ?(?:\(([ABC])\) ?值?|([ABC])值)", re.IGNORECASE)
 _CODE = re.compile(r"[A-Z0-9]{2,8}", re.IGNORECASE)
 _CODE_NAMES = (
+    "商品代號",
     "股票期貨英文代碼",
     "股票選擇權英文代碼",
     "英文代碼",
-    "商品代號",
     "商品代碼",
     "契約代號",
     "契約",

@@ -63,7 +63,7 @@ class Migration(migrations.Migration):
                             ("imported", "Imported"),
                             ("repeated", "Imported before"),
                             ("no_data", "No data"),
-                            ("refused", "Refused"),
+                            ("refused", "Refused for its problems"),
                             ("discarded", "Discarded"),
                         ],
                         db_index=True,
