@@ -17,7 +17,7 @@ from rules.foundation.api.serializers import InputSerializer, RecordSerializer
 from rules.foundation.api.views import RecordViewSet, VerbView
 
 
-class FileProblemSerializer(serializers.Serializer):  # type: ignore[type-arg]
+class FileProblemSerializer(serializers.Serializer):
     sheet = serializers.CharField(allow_null=True)
     row = serializers.IntegerField(allow_null=True)
     column = serializers.CharField(allow_null=True)

@@ -1,7 +1,9 @@
 """Reads a file and loads it, in one transaction: all of it or nothing."""
 
+import gc
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,7 @@ from rules.engine.errors import InvalidInput, NotPermitted, Refusal
 from rules.engine.text import N_
 
 SAMPLE_SIZE = 10
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 @dataclass(slots=True)
@@ -37,7 +40,11 @@ def run_file(
 ) -> Result:
     findings, result = job.findings, Result(job.findings)
     try:
-        with transaction.atomic(), open_document(path, all_kinds(), findings) as document:
+        with (
+            _seldom_collecting(),
+            transaction.atomic(),
+            open_document(path, all_kinds(), findings) as document,
+        ):
             kind = result.kind = document.kind
             if permitted_kinds is not None and kind.code not in permitted_kinds:
                 template = N_("This file is “%(kind)s”, which your role may not import.")
@@ -65,6 +72,18 @@ def run_file(
         findings.problems.sort(key=lambda problem: (problem.sheet, problem.row or 0))
         findings.forget_results()
     return result
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Each batch makes enough objects to set off a full collection, which would find nothing."""
+    usual = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        if usual[0] != _OBJECTS_BETWEEN_COLLECTIONS:  # or another thread's import will put it back
+            gc.set_threshold(*usual)
 
 
 def _counted(

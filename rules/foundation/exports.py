@@ -52,7 +52,7 @@ def export_response(
     """`queryset` is the list's own, with its filters, search, order and scope."""
     model = model_admin.model
     columns = list(model_admin.get_list_display(request))
-    headers = [capfirst(label_for_field(column, model, model_admin)) for column in columns]
+    headers = [capfirst(str(label_for_field(column, model, model_admin))) for column in columns]
     rows = (
         [_list_cell(model_admin, record, each) for each in columns] for record in queryset.iterator(_CHUNK)
     )

@@ -13,6 +13,8 @@ from decimal import Decimal
 from pathlib import Path
 from random import Random
 
+import psutil
+
 DAY = date(2025, 6, 12)  # the day before the exchange's tick file of 13 June
 PRICES = {"TX 202506": 22200, "TX 202507": 21900, "MTX 202506": 22200, "TMF 202506": 22200}
 INITIAL_MARGINS = {"TX": 374000, "MTX": 93500, "TMF": 18700}
@@ -43,9 +45,18 @@ def write_files(folder, fills, accounts):
             print(f"{account:07},F{n},{DAY:%Y/%m/%d},{clock},{contract},{trade}", file=file)
 
 
+def server_cpu():
+    """Seconds, of the embedded server's connections that have ended."""
+    from django.db import connection
+
+    time.sleep(1)
+    times = psutil.Process(connection.cursor().connection.info.backend_pid).parent().cpu_times()
+    return times.children_user + times.children_system
+
+
 def timed(scratch, title, *command):
     """The whole command as a user runs it, start-up included. PostgreSQL's own memory is not counted."""
-    began = time.monotonic()
+    served, began = server_cpu(), time.monotonic()
     with (scratch.data_dir / "output").open("w") as output:
         arguments = [sys.executable, MANAGE, *command]
         child = subprocess.Popen(arguments, env=os.environ | scratch.environment, stdout=output)
@@ -53,10 +64,8 @@ def timed(scratch, title, *command):
     assert status == 0, title
     megabytes = usage.ru_maxrss / (1024**2 if sys.platform == "darwin" else 1024)
     seconds, own = time.monotonic() - began, usage.ru_utime + usage.ru_stime
-    print(
-        f"{title}: {seconds:.0f} s ({own:.0f} s of CPU outside PostgreSQL), peak {megabytes:.0f} MB",
-        flush=True,
-    )
+    cpu = f"CPU {own:.0f} s, and PostgreSQL {server_cpu() - served:.0f} s"
+    print(f"{title}: {seconds:.0f} s ({cpu}), peak {megabytes:.0f} MB", flush=True)
 
 
 def measure(fills, accounts, ticks):

@@ -100,4 +100,4 @@ def made_section(file: ImportedFile) -> Section:
 
 def record_named(subject: str) -> Model | None:
     model, _colon, pk = subject.partition(":")
-    return apps.get_model(model)._default_manager.filter(pk=pk).first()  # type: ignore[no-any-return]
+    return apps.get_model(model)._default_manager.filter(pk=pk).first()

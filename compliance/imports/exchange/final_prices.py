@@ -28,7 +28,8 @@ def _codes(cell: str) -> list[str]:
 
 
 def _read_prices(row: Row) -> list[FinalPrice]:
-    products, month = row.parse("product", _codes, []), row.parse("month", contract_month, "")
+    products: list[str] = row.parse("product", _codes, [])
+    month = row.parse("month", contract_month, "")
     day, price = row.day("date"), row.optional(row.number, "price")
     if price == 0:
         raise InvalidInput("zero_price", N_("0 is no price."), field="price")

@@ -34,7 +34,7 @@ def _read_days(row: Row) -> list[ScheduledDay]:
     name = row.text("name")
     mark = fold(row.raw("mark"))
     trades = mark == "o" or (_TRADES.search(name) is not None and "*" not in row.raw("mark"))
-    days = row.parse("date", lambda cell: _days(normalise(cell), row), [])
+    days: list[date] = row.parse("date", lambda cell: _days(normalise(cell), row), [])
     return [ScheduledDay(day, trades, name) for day in days]
 
 

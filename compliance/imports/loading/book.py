@@ -95,7 +95,8 @@ def load_opening(lines: Iterator[Line[Opening]], job: Job) -> None:
         balances = [entry for entry in batch if isinstance(entry, CashEntry)]
         positions = [entry for entry in batch if isinstance(entry, FillEntry)]
         try:
-            return sum(map(len, record_opening(balances, positions, actor=job.actor, at=job.at)))
+            new_cash, new_lots = record_opening(balances, positions, actor=job.actor, at=job.at)
+            return len(new_cash) + len(new_lots)
         except Refusal as refusal:
             if refusal.code == "reference_reused":
                 template = N_(

@@ -16,8 +16,8 @@ def json_sheet(name: str, text: str) -> Sheet:
     above: list[RawRow] = []
     fields = None
     if isinstance(document, dict) and ("data" in document or "stat" in document):
-        above = [(0, [_text(document.get("title"))])]
-        document, fields = document.get("data"), document.get("fields")
+        above, fields = [(0, [_text(document.get("title"))])], document.get("fields")
+        document = document.get("data")
     if not document:
         raise no_data()
     items = document if isinstance(document, list) else [document]

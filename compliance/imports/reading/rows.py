@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar, overload
 
 from compliance.imports.reading import values
 from compliance.imports.reading.columns import Header, fold
@@ -159,10 +159,14 @@ class Row:
 Reader = Callable[[Iterator[Row]], Iterator[Line[T]]]
 
 
-def each_row(read: Callable[[Row], T | list[T] | None]) -> Reader[T]:
+@overload
+def each_row(read: Callable[[Row], list[T]]) -> Reader[T]: ...
+@overload
+def each_row(read: Callable[[Row], T | None]) -> Reader[T]: ...
+def each_row(read: Callable[[Row], Any]) -> Reader[Any]:
     """A reader from a function of one row, which gives a record, several, or None to pass the row over."""
 
-    def read_rows(rows: Iterator[Row]) -> Iterator[Line[T]]:
+    def read_rows(rows: Iterator[Row]) -> Iterator[Line[Any]]:
         for row in rows:
             try:
                 found = read(row)
