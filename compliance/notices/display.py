@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from compliance.notices.models import Attempt, Medium, Notice
@@ -17,7 +17,7 @@ _RESULT_TONES = {"sent": "good", "reached": "good", "failed": "bad"}
 
 def state_badge(notice: Notice) -> str:
     if notice.sent_at:
-        return badge(_("Notice given"), "good")
+        return badge(pgettext_lazy("a notice's state", "Given"), "good")
     if notice.dropped_at:
         return badge(_("Closed ungiven"), "neutral")
     if notice.escalated_at:

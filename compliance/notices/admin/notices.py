@@ -6,6 +6,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from accounts.scope import ScopedAdmin
 from compliance.notices import display, services
@@ -23,7 +24,7 @@ _STATES = {
     "call": (_("Staff must reach the trader"), UNSENT & Q(for_staff=True) & ~Q(kind__in=WRITTEN_KINDS)),
     "post": (_("To be posted"), UNSENT & Q(for_staff=True, kind__in=WRITTEN_KINDS)),
     "sending": (_("Being sent"), UNSENT & Q(for_staff=False)),
-    "given": (_("Notice given"), Q(sent_at__isnull=False)),
+    "given": (pgettext_lazy("a notice's state", "Given"), Q(sent_at__isnull=False)),
 }
 
 

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
-from django.db import connection
-
 from compliance.notices.decisions import NOTICE_GIVEN
 from compliance.notices.models import UNSENT, Attempt, Notice
 from compliance.notices.signals import notices_sent
@@ -15,7 +13,7 @@ from rules.decisions.hashing import digest_of
 from rules.decisions.services import Draft, record_all, subject_of
 from rules.engine.verdicts import Verdict
 from rules.foundation.actors import Actor
-from rules.foundation.bulk import insert_all
+from rules.foundation.bulk import insert_all, update_all
 
 STUCK = "notice_stuck:"
 
@@ -40,10 +38,10 @@ def record_attempts(attempts: Sequence[Attempt], *, actor: Actor, at: datetime) 
     given = list(Notice.objects.filter(pk__any=first, sent_at=None).order_by("pk")) if first else []
     if not given:
         return
-    _mark_sent([first[notice.pk] for notice in given])
     drafts = []
     for notice in given:
         attempt = first[notice.pk]
+        notice.sent_at, notice.sent_by = attempt.at, attempt.channel
         figures = {
             "channel": attempt.channel,
             "agreed_channel": attempt.channel in notice.channels,
@@ -51,6 +49,7 @@ def record_attempts(attempts: Sequence[Attempt], *, actor: Actor, at: datetime) 
             "note": attempt.detail if actor.user else "",
         }
         drafts.append(_draft(notice, attempt.result, figures))
+    update_all(given, ("sent_at", "sent_by"))
     record_all(drafts, actor=actor, at=at)
     _clear_alerts(given, at)
     notices_sent.send(Notice, notice_ids=[notice.pk for notice in given], at=at)
@@ -71,14 +70,3 @@ def _draft(notice: Notice, outcome: str, figures: dict[str, Any]) -> Draft:
 
 def _clear_alerts(notices: Sequence[Notice], at: datetime) -> None:
     clear_alerts([f"{STUCK}{notice.pk}" for notice in notices if notice.escalated_at], at)
-
-
-def _mark_sent(attempts: Sequence[Attempt]) -> None:
-    ids = [attempt.notice_id for attempt in attempts]
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""UPDATE {Notice._meta.db_table} AS notice SET sent_at = sent.at, sent_by = sent.channel
-                FROM unnest(%s::bigint[], %s::timestamptz[], %s::text[]) AS sent (id, at, channel)
-                WHERE notice.id = sent.id AND notice.id = ANY(%s::bigint[])""",
-            [ids, [a.at for a in attempts], [str(a.channel) for a in attempts], ids],
-        )

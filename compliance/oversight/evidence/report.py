@@ -113,7 +113,7 @@ def _agreement(d: Dossier) -> list[Section]:
         )
         for version in d.agreements
     ]
-    headers = [_("recorded at"), _("liquidation ratio"), _("call deadline"), _("liquidation order")]
+    headers = [_("recorded at"), _("liquidation ratio"), _("call deadline"), _("order of liquidation")]
     headers += [_("notice channels"), _("email in place of letters"), _("Who")]
     held = [
         (e.get_kind_display(), e.starts_on, e.ends_on, figure(percent(e.indicator)), ", ".join(e.products))

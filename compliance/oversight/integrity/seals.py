@@ -28,11 +28,13 @@ def make_seal(at: datetime, unless_since: datetime | None = None) -> Seal | None
         number=last.number + 1 if last else 1, sealed_at=at, previous_digest=last.digest if last else ""
     )
     with connection.cursor() as cursor:
+        # The sort ends the reading before the writing starts, or each lookup might wade through the new rows.
         cursor.execute(
             f"""WITH sealed AS (
                     INSERT INTO {_ENDS} (chain, length, head, seal_number)
                     SELECT name, length, head, %s FROM {Chain._meta.db_table} AS now
-                    WHERE length > COALESCE((SELECT max(length) FROM {_ENDS} WHERE chain = now.name), 0))
+                    WHERE length > COALESCE((SELECT max(length) FROM {_ENDS} WHERE chain = now.name), 0)
+                    ORDER BY length, name)
                 SELECT COALESCE(sum(length), 0)::bigint FROM {Chain._meta.db_table}""",
             [seal.number],
         )

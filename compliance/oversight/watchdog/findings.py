@@ -95,9 +95,8 @@ def _deadlines(at: datetime) -> Iterator[Finding]:
     yield _of("call_deadline", _("A margin call's deadline has not been handled"), calls, "deadline")
     watches = DayTradeWatch.objects.filter(closed_at=None, look_at__lt=late)
     yield _of("day_trade_deadline", _("A day trade's deadline has not been handled"), watches, "look_at")
-    unsent = Message.objects.filter(
-        state__in=[Message.State.PENDING, Message.State.SENDING], created_at__lt=at - LONGEST_HOLD
-    )
+    unfinished = Q(state=Message.State.PENDING) | Q(state=Message.State.SENDING)  # each has its own index
+    unsent = Message.objects.filter(unfinished, created_at__lt=at - LONGEST_HOLD)
     yield _of("outbox_behind", _("A message has waited over five minutes to leave"), unsent, "created_at")
     notices = Notice.objects.filter(UNSENT, kind__in=_REQUIRED, due_at__lt=late)
     yield _of("notice_overdue", _("A required notice has not been given in time"), notices, "due_at")
