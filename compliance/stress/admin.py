@@ -20,7 +20,7 @@ from rules.foundation.display import badge, label
 from rules.foundation.pages import Section
 
 
-class ShockForm(forms.ModelForm):  # type: ignore[type-arg]
+class ShockForm(forms.ModelForm):
     families = forms.MultipleChoiceField(
         label=_("Product families"),
         required=False,

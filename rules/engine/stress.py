@@ -66,7 +66,7 @@ def assess_stress(q: StressQuestion) -> Verdict:
 def judge_stress(results: list[Stressed]) -> Verdict:
     """The figure `shock` names the mildest shock that warns and puts the account at risk."""
     hit = [result for result in results if result.outcome is not RiskOutcome.NORMAL]
-    warning = min((result for result in hit if result.shock.warns), key=lambda r: r.loss, default=None)
+    warning = min((result for result in hit if result.shock.warns), key=_mildest_loss, default=None)
     title = N_("Under the shock, equity against maintenance margin")
     decisive = [warning] if warning else sorted(results, key=lambda r: r.equity - r.maintenance_margin)[:1]
     checks = tuple(
@@ -78,3 +78,8 @@ def judge_stress(results: list[Stressed]) -> Verdict:
         "shocks": [result._asdict() | {"shock": result.shock.name} for result in results],
     }
     return Verdict("warning_due" if warning else "at_risk" if hit else "normal", figures, checks)
+
+
+def _mildest_loss(result: Stressed) -> tuple[bool, Decimal]:
+    """An account that is at risk already is not told that a shock from which it gains is the cause."""
+    return result.loss <= ZERO, abs(result.loss)

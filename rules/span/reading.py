@@ -99,7 +99,7 @@ class _Reader:
     def finish(self) -> SpanReading:
         if self.points_in_time > 1:
             raise invalid(N_("The SPAN file holds more than one point in time."))
-        arrays = {}
+        arrays: dict[str, RiskArray] = {}
         for key, portfolio in self.portfolios.items():
             group, scale = self.links.get(key, ("", _ONE))
             if group in self.groups:

@@ -42,7 +42,9 @@ def strategy_lines(
         lots = dict(lots)
         lines += _take_combinations(q, holdings, lots)
 
-    legs, longs, shorts = [], [], []
+    legs: list[Leg] = []
+    longs: list[Leg] = []
+    shorts: list[Leg] = []
     for name, held in lots.items():
         instrument = holdings[name].instrument
         product = instrument.product

@@ -44,6 +44,13 @@ def test_the_mildest_shock_that_warns_is_the_one_named():
     )
 
 
+def test_an_account_at_risk_already_is_warned_of_a_shock_that_costs_it_money():
+    rally = Shock("rally", D("0.01"), warns=True)
+    assert (
+        assess_stress(asked(held("TX 202503", 1), shocks=(rally, DIP), balance=0)).figures["shock"] == "dip"
+    )
+
+
 @pytest.mark.parametrize(("balance", "outcome"), [(223999, "at_risk"), (224000, "normal")])
 def test_a_shock_that_does_not_warn_only_reports(balance, outcome):
     shocks = (DIP, replace(FALL, warns=False))
