@@ -155,6 +155,7 @@ VALUES = {
     "professional": _("Professional institution"),
     "future": _("Future"),
     "short_option": _("Short option"),
+    "spread": _("Futures spread"),
     "covered_option": _("Future and short option"),
     "debit_vertical": _("Debit vertical spread"),
     "credit_vertical": _("Credit vertical spread"),

@@ -35,7 +35,7 @@ _SPAN_PARTS = (
 def lines_table(statement: Statement) -> Section:
     """Which lots were paired or combined, and what each line pays."""
     rows = [
-        (_method(line), _legs(statement, line), _lots(line), *(each * line.lots for each in line.each))
+        (label(line.method), _legs(statement, line), _lots(line), *(each * line.lots for each in line.each))
         for line in statement.margin_lines
     ]
     headers = [label(key) for key in ("method", "contracts", "lots", *LEVELS)]
@@ -46,7 +46,7 @@ def workings_table(q: AccountQuestion, statement: Statement, key: str) -> Sectio
     level = LEVELS[key]
     rows = [
         (
-            unbroken(_method(line)),
+            unbroken(label(line.method)),
             _legs(statement, line),
             _working(q, statement, line, level),
             getattr(line.each, level),
@@ -103,10 +103,6 @@ def _scenarios_table(groups: Sequence[GroupRisk]) -> Section:
     ]
     headers = [_("Scenario"), _("Price, in scan ranges"), _("Volatility"), *(each.group for each in groups)]
     return table(_("The loss in each of SPAN's 16 scenarios"), headers, rows, folded=True)
-
-
-def _method(line: MarginLine) -> str:
-    return _("Futures spread") if line.method is Method.SPREAD else label(line.method)
 
 
 def _lots(line: MarginLine) -> int | None:
