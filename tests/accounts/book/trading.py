@@ -104,8 +104,8 @@ def refusal_of(action, *args, **options):
     return refused.value.code
 
 
-def issue(scope="all"):
-    return issue_token(create_client(f"client{next(_serial)}", **by_system()), [scope], **by_system())
+def issue(*scopes):
+    return issue_token(create_client(f"client{next(_serial)}", **by_system()), scopes, **by_system())
 
 
 def token_client(scope="all"):
