@@ -1,11 +1,13 @@
 """Puts movements into the book: the movement, its lots and its cash. The caller holds the accounts' locks."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
 from django.db import connection
 
+from accounts.book.arrays import as_array
 from accounts.book.matching import OpenLot, Proceeds, apply, in_order, play, total
 from accounts.book.models import LedgerEntry, Lot, Movement
 from accounts.book.posting import Posting, post
@@ -14,7 +16,10 @@ from rules.foundation.bulk import copy_rows, insert_all, reserve_ids
 
 Key = tuple[int, str]  # an account's id and a contract
 
-_KEYS = "unnest(%s::bigint[], %s::text[]) AS wanted (account_id, contract)"
+# OFFSET 0 makes it one index probe a key. During an import the statistics lag, and invite a scan a batch.
+_BY_KEY = """SELECT found.* FROM unnest(%s::bigint[], %s::text[]) AS wanted (account_id, contract),
+    LATERAL (SELECT {} FROM {} WHERE account_id = wanted.account_id AND contract = wanted.contract
+             OFFSET 0) AS found"""
 _ENTRY_KINDS = {Movement.Kind.OPENING.value: LedgerEntry.Kind.TRADE.value}
 
 
@@ -28,7 +33,7 @@ def book_movements(movements: Sequence[Movement], actor: Actor, at: datetime) ->
         return
     arriving: dict[Key, list[Movement]] = defaultdict(list)
     for movement, pk in zip(movements, reserve_ids(Movement, len(movements)), strict=True):
-        movement.pk, movement.recorded_at, movement.actor = pk, at, actor.name
+        movement.id, movement.recorded_at, movement.actor = pk, at, actor.name
         arriving[key_of(movement)].append(movement)
     before = load_lots(arriving)
     histories = load_histories(_out_of_order(arriving))
@@ -69,11 +74,8 @@ def reversal_of(movement: Movement, note: str, at: datetime) -> Movement:
 def load_lots(keys: Collection[Key]) -> dict[Key, list[OpenLot]]:
     found: dict[Key, list[OpenLot]] = {}
     with connection.cursor() as cursor:
-        cursor.execute(
-            f"""SELECT account_id, {", ".join(OpenLot._fields)}
-                FROM {_KEYS} JOIN book_lot USING (account_id, contract) ORDER BY opened_at, id""",
-            _arrays(keys),
-        )
+        query = _BY_KEY.format(", ".join(["account_id", *OpenLot._fields]), "book_lot")
+        cursor.execute(f"{query} ORDER BY opened_at, id", _arrays(keys))
         for account_id, *columns in cursor.fetchall():
             lot = OpenLot._make(columns)
             found.setdefault((account_id, lot.contract), []).append(lot)
@@ -83,14 +85,14 @@ def load_lots(keys: Collection[Key]) -> dict[Key, list[OpenLot]]:
 def load_histories(keys: Collection[Key]) -> dict[Key, list[Movement]]:
     found: dict[Key, list[Movement]] = {key: [] for key in keys}
     if keys:
-        query = f"SELECT book_movement.* FROM {_KEYS} JOIN book_movement USING (account_id, contract)"
+        query = _BY_KEY.format("*", "book_movement")
         for movement in Movement.objects.raw(query, _arrays(keys)).iterator():
             found[key_of(movement)].append(movement)
     return found
 
 
-def _arrays(keys: Iterable[Key]) -> list[list[int] | list[str]]:
-    return [[key[0] for key in keys], [key[1] for key in keys]]
+def _arrays(keys: Collection[Key]) -> list[Any]:
+    return [as_array(key[0] for key in keys), as_array(key[1] for key in keys)]
 
 
 def _out_of_order(arriving: Mapping[Key, Sequence[Movement]]) -> set[Key]:
@@ -102,7 +104,7 @@ def _out_of_order(arriving: Mapping[Key, Sequence[Movement]]) -> set[Key]:
                FROM unnest(%s::bigint[], %s::text[], %s::timestamptz[]) AS new (account_id, contract, at)
                WHERE at < (SELECT max(filled_at) FROM book_movement
                            WHERE account_id = new.account_id AND contract = new.contract)""",
-            [*_arrays(arriving), earliest],
+            [*_arrays(arriving), as_array(earliest)],
         )
         late = set(cursor.fetchall())
     return late | {key for key, new in arriving.items() if any(each.reverses_id for each in new)}
@@ -149,6 +151,6 @@ def _save_lots(before: Mapping[Key, list[OpenLot]], after: Mapping[Key, list[Ope
                 rows.append((account_id, *lot))
     if was:
         with connection.cursor() as cursor:
-            cursor.execute("DELETE FROM book_lot WHERE id = ANY(%s::bigint[])", [list(was)])
+            cursor.execute("DELETE FROM book_lot WHERE id = ANY(%s::bigint[])", [as_array(was)])
     if rows:
         copy_rows(Lot, ["account_id", *OpenLot._fields], rows)

@@ -43,7 +43,7 @@ def total(parts: Iterable[Proceeds]) -> Proceeds:
 
 
 def in_order(movement: Movement) -> tuple[bool, datetime, int]:
-    return movement.kind == _EXPIRY, movement.filled_at, movement.pk
+    return movement.kind == _EXPIRY, movement.filled_at, movement.id
 
 
 def play(movements: Iterable[Movement]) -> tuple[list[OpenLot], dict[int, Proceeds]]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from django.db import connection
 
+from accounts.book.arrays import as_array
 from accounts.book.matching import OpenLot
 from rules.engine.account import ZERO, Combination
 from rules.engine.order_margin import Order, opening_parts
@@ -98,7 +99,7 @@ def read_books(
     )
     books = {account_id: Book() for account_id in account_ids}
     with connection.cursor() as cursor:
-        cursor.execute(statement, {"ids": list(books), "at": at, "combined_at": combined_at})
+        cursor.execute(statement, {"ids": as_array(books), "at": at, "combined_at": combined_at})
         rows = cursor.fetchall()
     firm = Book()
     for sort, account_id, pk, name, other, lots, price, amount, day_trade, opened_at, day in rows:

@@ -8,6 +8,7 @@ from decimal import Decimal
 from django.db import transaction
 
 from accounts.book import checks, decisions
+from accounts.book.arrays import as_array
 from accounts.book.models import LedgerEntry, RolledDay
 from accounts.book.posting import ITEMS, Posting, post
 from accounts.book.questions import load_questions
@@ -204,11 +205,12 @@ def _key(entry: Posting | LedgerEntry) -> tuple[int, str, str, str]:
 def _by_reference(postings: Sequence[Posting]) -> dict[tuple[int, str, str, str], LedgerEntry]:
     if not (named := [posting for posting in postings if posting.reference]):
         return {}
-    query = """SELECT book_ledgerentry.*
-               FROM unnest(%s::bigint[], %s::text[]) AS wanted (account_id, reference)
-               JOIN book_ledgerentry USING (account_id, reference)
-               WHERE movement_id IS NULL AND reverses_id IS NULL AND book_ledgerentry.reference <> ''"""
-    wanted = [[posting.account_id for posting in named], [posting.reference for posting in named]]
+    query = """SELECT found.* FROM unnest(%s::bigint[], %s::text[]) AS wanted (account_id, reference),
+               LATERAL (
+                   SELECT * FROM book_ledgerentry
+                   WHERE account_id = wanted.account_id AND reference = wanted.reference
+                     AND movement_id IS NULL AND reverses_id IS NULL AND reference <> '' OFFSET 0) AS found"""
+    wanted = [as_array(each.account_id for each in named), as_array(each.reference for each in named)]
     return {_key(entry): entry for entry in LedgerEntry.objects.raw(query, wanted)}
 
 

@@ -8,8 +8,10 @@ from functools import cache
 from typing import TypeVar
 
 from django.db import connection, transaction
+from django.db.models.base import ModelState
 
 from accounts.book import checks, decisions
+from accounts.book.arrays import as_array
 from accounts.book.booking import book_movements, key_of, reversal_of
 from accounts.book.charges import Charges
 from accounts.book.models import Fill, LedgerEntry, Lot, Movement
@@ -21,7 +23,7 @@ from accounts.book.signals import fill_reversed, fills_recorded
 from accounts.standing import mark_changed
 from rules.decisions.services import record_act, subject_of
 from rules.engine.account import ZERO
-from rules.engine.calendar import local_date
+from rules.engine.calendar import TAIPEI, local_date
 from rules.engine.contracts import parse_contract
 from rules.engine.errors import InvalidInput, Refusal
 from rules.engine.products import Product
@@ -124,10 +126,12 @@ def _unseen(entries: Sequence[FillEntry]) -> list[FillEntry]:
         checks.check_reference(entry.reference, required=True)
     with connection.cursor() as cursor:
         cursor.execute(
-            """SELECT account_id, reference, contract, lots, price
-               FROM unnest(%s::bigint[], %s::text[]) AS wanted (account_id, reference)
-               JOIN book_movement USING (account_id, reference) WHERE book_movement.reference <> ''""",
-            [[entry.account_id for entry in entries], [entry.reference for entry in entries]],
+            """SELECT found.* FROM unnest(%s::bigint[], %s::text[]) AS wanted (account_id, reference),
+               LATERAL (
+                   SELECT account_id, reference, contract, lots, price FROM book_movement
+                   WHERE account_id = wanted.account_id AND reference = wanted.reference AND reference <> ''
+                   OFFSET 0) AS found""",
+            [as_array(each.account_id for each in entries), as_array(each.reference for each in entries)],
         )
         seen = {row[:2]: row[2:] for row in cursor.fetchall()}
     new = []
@@ -147,26 +151,32 @@ def _describe(model: type[M], kind: str, entries: Sequence[FillEntry], at: datet
         return []
     calendar, charges = load_calendar(), Charges({entry.account_id for entry in entries}, at)
     products_on = cache(load_products)
-    kind, is_trade = str(kind), kind == Movement.Kind.TRADE
+    is_trade = kind == Movement.Kind.TRADE
+    blank = {name: value for name, value in vars(model(kind=str(kind))).items() if name != "_state"}
 
     @cache
-    def product_on(contract: str, day: date) -> Product:
-        # A product that was catalogued after the trade is read as it is today.
-        known = parse_contract(contract).product in products_on(day)
-        return checks.product_of_contract(contract, products_on(day if known else local_date(at)))
+    def placed(contract: str, minute: float) -> tuple[Product, date]:
+        """Sessions turn on the minute. A product catalogued after the trade is read as it is today."""
+        moment = datetime.fromtimestamp(minute * 60, TAIPEI)
+        known = parse_contract(contract).product in products_on(moment.date())
+        product = checks.product_of_contract(
+            contract, products_on(moment.date() if known else local_date(at))
+        )
+        return product, trading_day(product, calendar, moment)
 
     def movement_of(entry: FillEntry) -> M:
         checks.check_lots(entry.lots)
         checks.check_reference(entry.order_reference, "order_reference")
         checks.check_happened(entry.filled_at, at, "filled_at")
         contract = parse_contract(entry.contract).name
-        product = product_on(contract, local_date(entry.filled_at))
+        product, day = placed(contract, entry.filled_at.timestamp() // 60)
         price = checks.check_price(entry.price, may_be_negative=not product.is_option)
-        day = trading_day(product, calendar, entry.filled_at)
         fee, tax = (_given(entry.fee, "fee"), _given(entry.tax, "tax")) if is_trade else (ZERO, ZERO)
-        return model(
+        movement = model.__new__(model)  # Model.__init__ would take a quarter of an import's time
+        movement._state = ModelState()
+        vars(movement).update(
+            blank,
             account_id=entry.account_id,
-            kind=kind,
             reference=entry.reference,
             contract=contract,
             lots=entry.lots,
@@ -180,6 +190,7 @@ def _describe(model: type[M], kind: str, entries: Sequence[FillEntry], at: datet
             filled_at=entry.filled_at,
             day=day,
         )
+        return movement
 
     return checks.each_of(entries, movement_of)
 

@@ -12,6 +12,7 @@ from accounts.standing import mark_changed
 def positions_moved(account_ids: Collection[int], at: datetime) -> None:
     """A dealer's accounts are one portfolio under SPAN, so a trade in one changes the others' margin."""
     trim_combinations(account_ids, at)
-    dealers = Account.objects.filter(DEALERS, pk__any=account_ids).values("trader_id")
-    pooled = Account.objects.filter(DEALERS, trader_id__in=dealers).values_list("pk", flat=True)
+    dealers = set(Account.objects.filter(DEALERS, pk__any=account_ids).values_list("trader_id", flat=True))
+    family = Account.objects.filter(DEALERS, trader_id__any=dealers).values_list("pk", flat=True)
+    pooled = list(family) if dealers else []
     mark_changed(sorted({*account_ids, *pooled}), at)

@@ -64,6 +64,12 @@ def test_a_fill_sent_twice_counts_once(account):
     assert lots_of(question(account)) == [(TX, 1, 20000)]
 
 
+@pytest.mark.parametrize("reference", ['a"b', "a\\b", "{1,2}", "NULL", "成交 一"])
+def test_any_printable_reference_counts_once(account, reference):
+    once = entry(account, TX, 1, 20000, reference=reference)
+    assert [len(services.record_fills([once], **by_system())) for _ in range(2)] == [1, 0]
+
+
 def test_a_late_fill_is_matched_where_it_belongs(account):
     fill(account, TX, 1, 20100, "09:10")
     fill(account, TX, -1, 20200, "09:20")

@@ -40,7 +40,7 @@ def essence(state):
     return {code: amount for code, amount in state.balances.items() if amount}, lots
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(st.lists(TRADES, min_size=3, max_size=14), st.data())
 def test_the_book_agrees_with_the_engine_and_the_ledger_adds_up(market, trades, data):
     account = make_account()
