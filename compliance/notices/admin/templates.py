@@ -71,7 +71,7 @@ class NoticeTemplateAdmin(RecordAdmin):
             if form.cleaned_data["previewed"] == digest_of(wording):
                 edit_template(template, wording, form.cleaned_data["reason"], **acting(request))
                 messages.success(request, gettext("The new wording applies to notices issued from now on."))
-                return redirect(url_of(template))
+                return redirect(f"admin:{self.url_name('change')}", template.pk)
             form.data["previewed"] = digest_of(wording)  # type: ignore[index]
             messages.info(request, gettext("This is a preview with made-up figures. Nothing is saved yet."))
             shown = wording_sections(preview(template.kind, wording, timezone.now()))

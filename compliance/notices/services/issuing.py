@@ -114,7 +114,7 @@ def _write(draft: NoticeDraft, contact: Any, writer: Writer, at: datetime) -> No
         kind=kind,
         key=draft.key,
         facts=facts,
-        decision_id=draft.decision and draft.decision.pk,
+        decision_id=draft.decision.pk if draft.decision else None,
         subject=subject,
         body=body,
         short_text=short_text,

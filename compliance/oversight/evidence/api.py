@@ -63,7 +63,7 @@ class MakePackView(VerbView):
         return make_pack(**data, **actor_and_time)
 
 
-class PastMomentSerializer(serializers.Serializer):  # type: ignore[type-arg]
+class PastMomentSerializer(serializers.Serializer):
     account = AccountField()
     at = serializers.DateTimeField()
 

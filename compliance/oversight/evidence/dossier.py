@@ -166,4 +166,4 @@ class Dossier:
         last = self.decisions.values_list("sequence", flat=True).last()
         ends = SealedEnd.objects.filter(chain=account_chain(self.account.pk), length__gte=last or 0)
         end = ends.order_by("length").first() if last else None
-        return end and Seal.objects.filter(number=end.seal_number).first()
+        return Seal.objects.filter(number=end.seal_number).first() if end else None

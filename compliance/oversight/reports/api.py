@@ -10,7 +10,7 @@ from compliance.oversight.reports.periods import Period
 from rules.foundation.api.serializers import ExactField
 
 
-class ReportTotalSerializer(serializers.Serializer):  # type: ignore[type-arg]
+class ReportTotalSerializer(serializers.Serializer):
     report = serializers.CharField()
     count = serializers.IntegerField()
     amount = ExactField(allow_null=True)

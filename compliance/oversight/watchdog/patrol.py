@@ -60,7 +60,7 @@ def _inspect(account_ids: list[int], at: datetime) -> None:
 
 def _keep(earlier: QuerySet[Lapse], sightings: Iterable[Sighting], at: datetime, grace: timedelta) -> None:
     seen = set(sightings)
-    known = {Sighting(*row): pk for pk, *row in earlier.values_list("pk", "kind", "account_id", "day")}
+    known = {Sighting(lapse.kind, lapse.account_id, lapse.day): lapse.pk for lapse in earlier.all()}
     if gone := [pk for sighting, pk in known.items() if sighting not in seen]:
         Lapse.objects.filter(pk__any=gone).update(cleared_at=at)
     Lapse.objects.bulk_create(Lapse(seen_at=at, **sighting._asdict()) for sighting in seen - known.keys())
