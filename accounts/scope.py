@@ -72,7 +72,7 @@ class ScopedView:
 
 
 @extend_schema_field(str)
-class AccountField(serializers.SlugRelatedField):  # type: ignore[type-arg]
+class AccountField(serializers.SlugRelatedField):
     """The API names an account by its number."""
 
     def __init__(self, **kwargs: Any) -> None:

@@ -24,7 +24,7 @@ class DefaultAdmin(RecordAdmin):
     ordering = ["-reported_on", "-pk"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Default]:
-        return super().get_queryset(request).prefetch_related("trader__accounts")  # type: ignore[no-any-return]
+        return super().get_queryset(request).prefetch_related("trader__accounts")
 
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         listed, policy = super().get_changelist_instance(request), load_policy(timezone.localdate())

@@ -18,7 +18,7 @@ from rules.foundation.pages import Button, Section, table
 from rules.foundation.roles import Role
 
 
-class IntroducerForm(forms.ModelForm):  # type: ignore[type-arg]
+class IntroducerForm(forms.ModelForm):
     staff = forms.ModelMultipleChoiceField(
         User.objects.filter(groups__name=Role.INTRODUCER).order_by("username"),
         label=_("staff"),
@@ -28,7 +28,7 @@ class IntroducerForm(forms.ModelForm):  # type: ignore[type-arg]
     )
 
 
-class DelegationForm(forms.ModelForm):  # type: ignore[type-arg]
+class DelegationForm(forms.ModelForm):
     """What someone was allowed to do on a past day cannot be rewritten."""
 
     def clean(self) -> dict[str, Any]:
@@ -51,10 +51,12 @@ class IntroducingBrokerAdmin(EditableAdmin):
     ordering = ["name"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
-        return super().get_queryset(request).annotate(introduced=Count("accounts"))  # type: ignore[no-any-return]
+        return super().get_queryset(request).annotate(introduced=Count("accounts"))
 
     def history_value(self, record: Any, name: str) -> Any:
-        return _("Changed") if name == "staff" else super().history_value(record, name)
+        if name == "staff":
+            return ", ".join(sorted(row.user.get_username() for row in record._history.staff.all()))
+        return super().history_value(record, name)
 
     @admin.display(description=_("accounts"))
     def account_count(self, introducer: Any) -> int:

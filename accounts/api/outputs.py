@@ -136,7 +136,7 @@ class ApplicationSerializer(ApplicationSummarySerializer):
 
     def get_verdict(self, application: Application) -> dict[str, Any] | None:
         if not application.is_open:
-            return application.checked and _verdict(application.checked, [])
+            return _verdict(application.checked, []) if application.checked else None
         try:
             now = assess(application, timezone.now())
         except MissingData as missing:

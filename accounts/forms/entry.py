@@ -62,8 +62,8 @@ class EntryForm(AnswersForm):
         raise NotImplementedError
 
     def typed(self) -> dict[str, Any]:
-        """What could be read so far."""
-        return self.cleaned_data if self.is_bound and self.errors is not None else self.initial
+        """What could be read so far, once the form has been cleaned."""
+        return self.cleaned_data if self.is_bound else dict(self.initial)
 
     def values(self) -> dict[str, Any]:
         return {name: value for name, value in self.typed().items() if name in FIELDS[self.application.kind]}

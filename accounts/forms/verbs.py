@@ -1,6 +1,6 @@
 """The forms of the verbs on an application."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
 from django import forms
@@ -20,7 +20,7 @@ ACCOUNT_KINDS = [(k.value, k.label) for k in Kind if k not in (Kind.OPENING, Kin
 class ShowsWhenForm(forms.Form):
     """`shown` gives a field the choices of another for which it is asked. It is ignored for any other."""
 
-    shown: dict[str, tuple[str, Iterable[str]]] = {}
+    shown: dict[str, tuple[str, Collection[str]]] = {}
 
     class Media:
         js = ["fengkong/applications.js"]

@@ -1,5 +1,7 @@
 """Evidence files, and the letter that tells an applicant why they were refused."""
 
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -78,7 +80,8 @@ def refusal_letter(request: HttpRequest, application_id: int) -> HttpResponse:
         for check in checks
         if not check.passed
     ]
-    letterhead = [line for _receiver, lines in letterhead_wanted.send(Application) for line in lines if line]
+    answers: list[Any] = letterhead_wanted.send(Application)
+    letterhead = [line for _receiver, lines in answers for line in lines if line]
     context = {
         "application": application,
         "unmet": unmet,

@@ -1,5 +1,7 @@
 """The pages on which an application is entered or edited, with the rules' answer beside the form."""
 
+from typing import Any
+
 from django import forms
 from django.contrib import messages
 from django.db import transaction
@@ -53,7 +55,7 @@ def apply(request: HttpRequest, account_id: int, kind: str) -> HttpResponse:
     new = Application(kind=kind, trader=account.trader, account=account)
     for claim in {"traded_elsewhere", "licensed_in_futures"}.intersection(FIELDS[kind]):
         setattr(new, claim, False)
-    held = account.entitlements.held_on(timezone.localdate()).filter(kind=kind).last()  # type: ignore[attr-defined]
+    held = account.entitlements.held_on(timezone.localdate()).filter(kind=kind).last()
     if held is not None:
         new.indicator, new.products, new.day_trade_limit = held.indicator, held.products, held.day_trade_limit
     back = f"{url_of(account)}?tab=entitlements"
@@ -71,9 +73,10 @@ def edit(request: HttpRequest, application_id: int) -> HttpResponse:
 def _entry(request: HttpRequest, title: str, application: Application, back: str) -> HttpResponse:
     form_class = OpeningForm if application.kind == Application.Kind.OPENING else RequestForm
     form = form_class(application, timezone.now(), request.POST if request.method == "POST" else None)
+    valid = form.is_valid()
     # Taken before any service has had the chance to change the application in memory.
     draft, voids = form.draft(), application.status == Application.Status.SUBMITTED
-    if form.is_bound and "preview" not in request.POST and form.is_valid():
+    if valid and "preview" not in request.POST:
         try:
             with transaction.atomic():
                 saved = form.save(**acting(request))
@@ -96,7 +99,7 @@ def _entry(request: HttpRequest, title: str, application: Application, back: str
         )
         for heading, names in form.groups()
     ]
-    context = {"form": form, "groups": groups, "back": back, "voids": voids}
+    context: dict[str, Any] = {"form": form, "groups": groups, "back": back, "voids": voids}
     return render_page(request, title, sections, template="accounts/entry.html", **context)
 
 

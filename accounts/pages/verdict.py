@@ -160,7 +160,7 @@ def _uploads(proofs: Sequence[str], url: str) -> list[Button]:
 
 def _brief_checks(checks: Sequence[Check]) -> Section:
     marks = {True: (_("Passed"), "good"), False: (_("Failed"), "bad"), None: (_("Not known"), "warn")}
-    items = []
+    items: list[tuple[str, str, str, list[Button]]] = []
     for check in map(Check._make, as_stored(checks)):
         parts = (
             _("Actual"),

@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from accounts.book.queries import accounts_holding, held_contracts, net_positions
 from accounts.models import Account, Entitlement
@@ -14,7 +14,7 @@ from rules.market.queries import load_products
 
 def unsigned_accounts(day: date) -> QuerySet[Account]:
     signed = Entitlement.objects.held_on(day).filter(kind=Entitlement.Kind.CHECKLIST)
-    return Account.objects.filter(closed_on=None).exclude(pk__in=signed.values("account_id"))
+    return Account.objects.filter(~Exists(signed.filter(account_id=OuterRef("pk"))), closed_on=None)
 
 
 def follow_unsigned(at: datetime) -> None:

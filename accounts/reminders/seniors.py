@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, timedelta
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from accounts.models import Account, Entitlement
 from accounts.reminders.telling import Telling, tell_once
@@ -21,7 +21,7 @@ _NO_BIRTH_DATE = "seniors:no_birth_date"
 def untested_accounts(day: date) -> QuerySet[Account]:
     passed = Entitlement.objects.held_on(day).filter(kind=Entitlement.Kind.MEANS_TEST)
     accounts = Account.objects.filter(closed_on=None, trader__category=Category.NATURAL.value)
-    return accounts.exclude(trader__in=passed.values("account__trader_id"))
+    return accounts.filter(~Exists(passed.filter(account__trader_id=OuterRef("trader_id"))))
 
 
 def follow_seniors(at: datetime) -> None:

@@ -61,11 +61,12 @@ def grant(application: Application, kind: str, actor: Actor, at: datetime, **ter
     elif application.reviewed_id is not None:
         held = held.filter(pk=application.reviewed_id)
     else:
-        held = held.filter(account_id=application.account_id)
+        held = held.filter(account=application.account)
     for earlier in held.order_by("pk"):
         _end(earlier, "replaced", "", actor, at)
     entitlement = Entitlement(kind=str(kind), starts_on=day, application=application, **terms)
-    entitlement.account_id = application.account_id  # type: ignore[assignment]
+    assert application.account is not None
+    entitlement.account = application.account
     entitlement.save_by(actor, at)
     _record(entitlement, "granted", "", actor, at)
     return entitlement

@@ -157,6 +157,13 @@ def test_a_delegation_cannot_be_backdated(signed_in):
     assert Delegation.objects.get().starts_on == today
 
 
+def test_an_introducers_history_says_who_joined_its_staff(signed_in):
+    introducer, staff = IntroducingBroker.objects.create(name="測試證券"), signed_in(Role.INTRODUCER).user
+    introducer.staff.add(staff)
+    history = signed_in(Role.AUDITOR).get(f"/admin/accounts/introducingbroker/{introducer.pk}/history/")
+    assert f"— → {staff.username}" in history.text
+
+
 def test_changing_an_agreement_to_the_phone_alone_warns(signed_in):
     address = f"/admin/accounts/agreement/{make_account().agreement.pk}/do/change_terms/"
     assert (

@@ -18,6 +18,7 @@ from rules.engine.products import ProductTerms
 from rules.foundation.actors import SYSTEM
 from rules.market.queries import load_terms
 from rules.market.services import install_terms, push_prices
+from rules.policy.services import install_thresholds
 
 _APPLICANTS = 900_000  # their ID numbers are apart from the accounts'
 _SENIOR = {"declaration_signed": True, "traded_elsewhere": True, "has_fixed_income": True}
@@ -29,6 +30,7 @@ def populate(demo: Demo) -> None:
     _margin_schemes(demo)
     _unsigned_holder(demo)
     _introducer(demo)
+    _nearly_seventy(demo)
     defaulter = demo.open_account("示範韓違約")
     reported_on = add_months(demo.today, -14)
     services.record_default(
@@ -105,6 +107,12 @@ def _unsigned_holder(demo: Demo) -> None:
     deposit(account, Decimal(400_000), actor=SYSTEM, at=demo.now)
     fill = FillEntry(account.pk, "DEMO-E-UDF", contract, 1, demo.price(contract), demo.now)
     record_fills([fill], actor=SYSTEM, at=demo.now)
+
+
+def _nearly_seventy(demo: Demo) -> None:
+    """The demo's firm is on the 2017 rulebook, so the means test is switched on for this account alone."""
+    account = demo.open_account("示範郭古稀", birth_date=add_months(demo.today + timedelta(20), -12 * 70))
+    install_thresholds({"senior_means_test": True}, account_id=account.pk, actor=SYSTEM, at=demo.now)
 
 
 def _introducer(demo: Demo) -> None:
