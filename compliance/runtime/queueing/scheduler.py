@@ -52,7 +52,7 @@ class Scheduler(beat.Scheduler):
             return RETRY_SECONDS
         return min([*delays, heartbeats.INTERVAL_SECONDS])
 
-    def _send_if_due(self, entry: beat.ScheduleEntry) -> float:
+    def _send_if_due(self, entry: Any) -> float:
         is_due, delay = entry.is_due()
         if not is_due and entry.name in self.started:
             return delay
