@@ -18,17 +18,40 @@ KICK_TASKS = True
 OPTIONAL_DUTIES = ("clearing", "reconciliation", "market_makers", "spreads")
 DUTIES = env.choices("FENGKONG_DUTIES", OPTIONAL_DUTIES)
 
-_OUR_APPS = """rules.foundation rules.decisions rules.alerts rules.market rules.span rules.policy
-accounts accounts.book compliance.runtime compliance.access compliance.outbox compliance.notices
-compliance.statements compliance.monitor compliance.closing compliance.calls compliance.liquidation
-compliance.deficits compliance.day_trades compliance.stress compliance.scenarios compliance.imports
-compliance.oversight.watchdog compliance.oversight.integrity compliance.oversight.evidence
-compliance.oversight.complaints compliance.oversight.reports
-compliance.desk compliance.demo compliance.clearing compliance.reconciliation
-compliance.market_makers compliance.spreads""".split()  # noqa: SIM905
-
 INSTALLED_APPS = [
-    *(app for app in _OUR_APPS if (BASE_DIR / app.replace(".", "/") / "apps.py").exists()),
+    "rules.foundation",
+    "rules.decisions",
+    "rules.alerts",
+    "rules.market",
+    "rules.span",
+    "rules.policy",
+    "accounts",
+    "accounts.book",
+    "compliance.runtime",
+    "compliance.access",
+    "compliance.outbox",
+    "compliance.notices",
+    "compliance.statements",
+    "compliance.monitor",
+    "compliance.closing",
+    "compliance.calls",
+    "compliance.liquidation",
+    "compliance.deficits",
+    "compliance.day_trades",
+    "compliance.stress",
+    "compliance.scenarios",
+    "compliance.imports",
+    "compliance.oversight.watchdog",
+    "compliance.oversight.integrity",
+    "compliance.oversight.evidence",
+    "compliance.oversight.complaints",
+    "compliance.oversight.reports",
+    "compliance.desk",
+    "compliance.demo",
+    "compliance.clearing",
+    "compliance.reconciliation",
+    "compliance.market_makers",
+    "compliance.spreads",
     "unfold",
     "unfold.contrib.filters",
     "django.contrib.admin",
