@@ -5,7 +5,7 @@ import tempfile
 
 if "TEST_DATA_DIR" not in os.environ:
     for name in [name for name in os.environ if name.startswith(("FENGKONG_", "CELERY_"))]:
-        if name != "FENGKONG_CHROMIUM":
+        if name not in ("FENGKONG_CHROMIUM", "FENGKONG_POSTGRES"):
             del os.environ[name]
     # The processes that this one starts use the same folder, and so the same server.
     os.environ["TEST_DATA_DIR"] = os.environ["FENGKONG_DATA_DIR"] = tempfile.mkdtemp(prefix="fengkong-test-")

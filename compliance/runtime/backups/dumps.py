@@ -1,7 +1,6 @@
 """pg_dump and pg_restore, on the default connection's database."""
 
 import os
-import re
 import shutil
 import subprocess
 import tempfile
@@ -10,27 +9,29 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from django.conf import settings
 from django.db import connection
 
 from compliance.runtime.databases import conninfo
 from compliance.runtime.errors import CannotRun
-from compliance.runtime.postgres.programs import packaged_programs
+from compliance.runtime.postgres.builds import builds_with
 
 # Queued tasks, heartbeats and sign-ins describe processes that will not exist after a restore.
 LEFT_OUT = ("--exclude-schema=pgmq", "--exclude-table-data=runtime_*", "--exclude-table-data=django_session")
+PREAMBLE_BYTES = 2048
 CLEAR = b"BEGIN; DROP SCHEMA IF EXISTS pgmq CASCADE; DROP SCHEMA public CASCADE; CREATE SCHEMA public;\n"
 
 
-def _program(name: str) -> str:
-    """For an outside server, the machine's own client if it is new enough: the packaged one has no TLS."""
-    installed = None if settings.EMBEDDED_DATABASE else shutil.which(name)
-    if installed:
-        said = subprocess.run([installed, "--version"], capture_output=True, text=True).stdout
-        major = re.search(r"\d+", said)
-        if major and int(major.group()) >= connection.pg_version // 10000:  # type: ignore[attr-defined]
-            return installed
-    return str(packaged_programs() / name)
+def _server_major() -> int:
+    return int(connection.pg_version) // 10000  # type: ignore[attr-defined]
+
+
+def _program(name: str) -> Path:
+    builds = [build for build in builds_with(name) if build.major >= _server_major()]
+    if not builds:
+        raise CannotRun(f"Install PostgreSQL's {name}, of version {_server_major()} or later.")
+    # pg_restore never connects, and only the newest is sure to read a dump from another machine.
+    chosen = max(builds, key=lambda build: build.major) if name == "pg_restore" else builds[0]
+    return chosen.programs / name
 
 
 @contextmanager
@@ -58,6 +59,12 @@ def dump() -> Iterator[IO[bytes]]:
         yield process.stdout
 
 
+def _pass_on(script: IO[bytes], psql: IO[bytes]) -> None:
+    """A newer pg_restore opens with a setting that servers before 17 refuse."""
+    psql.write(script.read(PREAMBLE_BYTES).replace(b"\nSET transaction_timeout = 0;", b"", 1))
+    shutil.copyfileobj(script, psql)
+
+
 def load(path: Path) -> None:
     """Replaces the database's content in one transaction, which commits only if the whole dump was read."""
     options = ("--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", _database())
@@ -66,8 +73,10 @@ def load(path: Path) -> None:
         assert psql.stdin
         psql.stdin.write(b"SET client_min_messages = warning; " + CLEAR)
         try:
-            with _running("pg_restore", "--no-owner", "--no-acl", "--file=-", str(path), stdout=psql.stdin):
-                pass
+            as_script = ("--no-owner", "--no-acl", "--file=-", str(path))
+            with _running("pg_restore", *as_script, stdout=subprocess.PIPE) as script:
+                assert script.stdout
+                _pass_on(script.stdout, psql.stdin)
         except CannotRun:
             if not psql.poll():  # Otherwise psql stopped first, and its message says why.
                 raise

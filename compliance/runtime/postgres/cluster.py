@@ -4,6 +4,7 @@ import hashlib
 import os
 import shutil
 import stat
+import subprocess
 import sys
 import tempfile
 import time
@@ -15,6 +16,7 @@ import psutil
 
 from compliance.runtime.errors import CannotRun
 from compliance.runtime.files import kept_secret, make_folder
+from compliance.runtime.postgres.builds import Build, server_build
 from compliance.runtime.postgres.programs import REACHABLE_HOME, Operator
 
 ROLE = "fengkong"
@@ -37,6 +39,13 @@ TUNING = {
 START_ATTEMPTS = 20
 
 
+def _case_folding(major: int) -> list[str]:
+    """Text sorts by code point, so that no upgrade of the system can upset an index."""
+    if major >= 17:
+        return ["--locale-provider=builtin", "--builtin-locale=C.UTF-8"]
+    return ["--lc-ctype=C.UTF-8"] if sys.platform == "linux" else []
+
+
 class Cluster:
     def __init__(self, home: Path, *, durable: bool = True) -> None:
         self.home = home.resolve()
@@ -55,6 +64,10 @@ class Cluster:
     @cached_property
     def operator(self) -> Operator:
         return Operator.of(self.folder)
+
+    @property
+    def build(self) -> Build:
+        return server_build(int((self.folder / "PG_VERSION").read_text()) if self.exists() else None)
 
     def url(self, database: str = "fengkong") -> str:
         return f"postgresql://{ROLE}@{quote(str(self.socket_folder), safe='')}:{PORT}/{database}"
@@ -108,11 +121,12 @@ class Cluster:
         except FileNotFoundError:
             return []
 
+    def _run(self, program: str, *arguments: str | Path) -> subprocess.CompletedProcess[str]:
+        return self.operator.run(self.operator.programs_of(self.build) / program, *arguments)
+
     def _control(self, *arguments: str | Path) -> str:
         """Runs pg_ctl, and returns what it said if it failed."""
-        done = self.operator.run(
-            self.operator.programs / "pg_ctl", "-D", self.folder, "-t", "600", *arguments
-        )
+        done = self._run("pg_ctl", "-D", self.folder, "-t", "600", *arguments)
         return done.stdout if done.returncode else ""
 
     def _stop_server(self) -> None:
@@ -145,15 +159,15 @@ class Cluster:
             raise CannotRun(
                 f"{self.folder} should hold the database, but does not. Restore it, or remove {place}."
             )
+        options = ["--auth=trust", "--encoding=UTF8", "--locale=C", *_case_folding(self.build.major)]
+        options += [] if self.durable else ["--no-sync"]
         reachable = self.operator.can_reach(make_folder(self.home))
         # Built aside and then moved in, so that an interrupted first start leaves no half-made database.
         draft = Path(
             tempfile.mkdtemp(prefix="data-", dir=self.home if reachable else make_folder(REACHABLE_HOME))
         )
         self.operator.give(draft)
-        options = ["--auth=trust", "--encoding=UTF8", "--locale=C", "--locale-provider=builtin"]
-        options += ["--builtin-locale=C.UTF-8", *([] if self.durable else ["--no-sync"])]
-        done = self.operator.run(self.operator.programs / "initdb", "-D", draft, "-U", ROLE, *options)
+        done = self._run("initdb", "-D", draft, "-U", ROLE, *options)
         if done.returncode:
             shutil.rmtree(draft, ignore_errors=True)
             raise CannotRun(f"PostgreSQL could not create its files:\n{done.stdout}")

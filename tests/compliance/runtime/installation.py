@@ -26,6 +26,7 @@ class Installation:
         ours = ("FENGKONG_", "DATABASE_URL", "DJANGO_", "CELERY_", "PYTHONPATH")
         self.environment = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
         self.environment["FENGKONG_DATA_DIR"] = str(self.data)
+        self.environment["FENGKONG_POSTGRES"] = os.environ.get("FENGKONG_POSTGRES", "")
         self.started = []
 
     def _launch(self, arguments, environment, **streams):
