@@ -35,9 +35,9 @@ class Charges:
         self, account_id: int, product: Product, lots: int, day: date, at_expiry: bool = False
     ) -> Decimal:
         """The account's line, else its tier's, else the firm's; for the product, else for its currency."""
-        for owner in ((account_id, None), (None, self._tiers.get(account_id)), (None, None)):
+        for account, tier in ((account_id, None), (None, self._tiers.get(account_id)), (None, None)):
             for code in (product.code, ""):
-                for rate in self._rates.get((*owner, code, product.currency), ()):
+                for rate in self._rates.get((account, tier, code, product.currency), ()):
                     if rate.applies_from <= day:
                         return (rate.per_lot_at_expiry if at_expiry else rate.per_lot) * abs(lots)
         return ZERO

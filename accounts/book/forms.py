@@ -193,7 +193,7 @@ class AsOfForm(forms.Form):
     at = MomentField(label=_("Date and time"), required=False)
 
 
-class FeeRateForm(forms.ModelForm):  # type: ignore[type-arg]
+class FeeRateForm(forms.ModelForm):
     class Meta:
         model = FeeRate
         fields = ["account", "tier", "product", "currency", "per_lot", "per_lot_at_expiry", "applies_from"]

@@ -42,7 +42,7 @@ class OpenInterest(Kept):
     lots = models.PositiveBigIntegerField(_("open interest"))
 
     class Meta(Kept.Meta):
-        default_permissions: tuple[str, ...] = ()
+        default_permissions = ()
 
     def __str__(self) -> str:
         return self.contract

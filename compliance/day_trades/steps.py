@@ -88,6 +88,7 @@ class Steps:
 
     def _assess_top_up(self, watch: DayTradeWatch) -> None:
         """However late this runs, it counts what had happened by the deadline."""
+        assert watch.deadline and watch.asked_at
         pk, until = watch.account_id, max(min(self._at, watch.deadline), watch.asked_at)
         paid = net_deposits([pk], watch.asked_at, until).get(pk, ZERO) - watch.counted
         if paid >= watch.amount:

@@ -54,7 +54,7 @@ class DecisionSerializer(RecordSerializer):
         return [Check._make(check)._asdict() for check in decision.checks]
 
 
-class DecisionReplaySerializer(serializers.Serializer):  # type: ignore[type-arg]
+class DecisionReplaySerializer(serializers.Serializer):
     inputs = serializers.JSONField()
     same = serializers.BooleanField(allow_null=True, help_text="Null for the record of an act.")
     differences = serializers.ListField(child=serializers.CharField())

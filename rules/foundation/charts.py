@@ -41,8 +41,8 @@ class Mark:
 
 def bar_chart(title: Any, bars: Sequence[Bar], **options: Any) -> Section:
     """Horizontal bars, each with its label and its figure. A negative value is drawn by its size."""
-    longest = max((abs(bar.value) for bar in bars), default=0) or 1
-    rows = [(bar, amount(bar.value), f"{100 * abs(bar.value) / longest:.2f}") for bar in bars]
+    longest = max((abs(Decimal(bar.value)) for bar in bars), default=0) or 1
+    rows = [(bar, amount(bar.value), f"{100 * abs(Decimal(bar.value)) / longest:.2f}") for bar in bars]
     return Section(title, render_to_string("foundation/bar_chart.html", {"rows": rows}), **options)
 
 

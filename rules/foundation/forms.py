@@ -17,7 +17,7 @@ from rules.foundation.wording import explain
 class AmountField(forms.DecimalField):
     widget = widgets.UnfoldAdminTextInputWidget
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         if value in self.empty_values or not str(value).strip():
             return None
         try:
@@ -32,7 +32,7 @@ class AmountField(forms.DecimalField):
 class PercentField(AmountField):
     """25 and 25% both give 0.25."""
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         if isinstance(value, Decimal):
             return value
         percent = super().to_python(normalise(str(value or "")).removesuffix("%"))

@@ -7,7 +7,7 @@ from django.db import models
 
 @models.ForeignObject.register_lookup
 @models.Field.register_lookup
-class AnyOf(models.Lookup):  # type: ignore[type-arg]
+class AnyOf(models.Lookup):
     lookup_name = "any"
     prepare_rhs = False
 

@@ -94,7 +94,7 @@ class ValuationInput(InputSerializer):
     prices = serializers.DictField(child=ExactField(), allow_empty=False, help_text="By security.")
 
 
-class ValuationAnswer(serializers.Serializer):  # type: ignore[type-arg]
+class ValuationAnswer(serializers.Serializer):
     changed = serializers.IntegerField(help_text="How many pledges have a new price.")
 
 

@@ -105,7 +105,7 @@ class CashBatch(InputSerializer):
     entries = CashLine(many=True, allow_empty=False, max_length=base.LARGEST_BATCH)  # type: ignore[call-arg]
 
 
-class BatchAnswer(serializers.Serializer):  # type: ignore[type-arg]
+class BatchAnswer(serializers.Serializer):
     recorded = serializers.IntegerField()
     repeated = serializers.IntegerField(help_text="Their references were in the book already.")
 
@@ -130,7 +130,7 @@ class ConversionInput(base.AccountInput):
     reference = base.optional_reference(_COUNTS_ONCE)
 
 
-class ConversionAnswer(serializers.Serializer):  # type: ignore[type-arg]
+class ConversionAnswer(serializers.Serializer):
     sold = LedgerEntrySerializer()
     bought = LedgerEntrySerializer()
 
@@ -175,7 +175,7 @@ class DayBalanceQuery(DayQuery):
     account = AccountField()
 
 
-class DayBalanceSerializer(serializers.Serializer):  # type: ignore[type-arg]
+class DayBalanceSerializer(serializers.Serializer):
     day = serializers.DateField()
     currency = serializers.CharField()
     previous_balance = ExactField()

@@ -13,7 +13,7 @@ from rules.engine.verdicts import Check
 from rules.foundation.api.serializers import ExactField
 
 
-class CheckSerializer(serializers.Serializer):  # type: ignore[type-arg]
+class CheckSerializer(serializers.Serializer):
     rule = serializers.CharField(help_text="The refusal code that it gives if it fails.")
     title = serializers.CharField()
     passed = serializers.BooleanField(allow_null=True)
@@ -31,7 +31,7 @@ class CheckSerializer(serializers.Serializer):  # type: ignore[type-arg]
         return {**check._asdict(), **values, "title": gettext(check.title)}
 
 
-class CheckedAnswer(serializers.Serializer):  # type: ignore[type-arg]
+class CheckedAnswer(serializers.Serializer):
     outcome = serializers.CharField(source="decision.outcome", help_text="accepted or rejected")
     refusal_code = serializers.CharField(allow_null=True, help_text="Stable. Null if it was accepted.")
     available_margin = ExactField(

@@ -74,7 +74,7 @@ class AlertingOfUnknown:
         except MissingData as missing:
             if missing.code == "unknown_product":
                 key = UNKNOWN_ALERT + missing.params["product"]
-                raise_alert(key, missing.template, at=timezone.now(), **missing.params)
+                raise_alert(key, missing.template, at=timezone.now(), account_id=None, **missing.params)
             raise
 
 
@@ -146,7 +146,8 @@ class RecordOpening(AlertingOfUnknown, VerbView):
     def perform(self, data: Any, **now: Any) -> dict[str, int]:
         balances = [services.CashEntry(data["account"].pk, **row) for row in data["balances"]]
         positions = [_entry(row, now, account_id=data["account"].pk) for row in data["positions"]]
-        recorded = sum(map(len, services.record_opening(balances, positions, **now)))
+        entries, movements = services.record_opening(balances, positions, **now)
+        recorded = len(entries) + len(movements)
         return {"recorded": recorded, "repeated": len(balances) + len(positions) - recorded}
 
 

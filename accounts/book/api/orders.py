@@ -101,7 +101,7 @@ class CancellationInput(base.AccountInput):
     reason = serializers.CharField(max_length=2000, default="", allow_blank=True)
 
 
-class CancellationAnswer(serializers.Serializer):  # type: ignore[type-arg]
+class CancellationAnswer(serializers.Serializer):
     orders = OrderSerializer(many=True, help_text="Each leg as it now stands.")
 
 

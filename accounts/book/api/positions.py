@@ -41,7 +41,7 @@ class BookQuery(base.AccountInput):
     at = serializers.DateTimeField(required=False, help_text="A past moment. Now, unless given.")
 
 
-class HeldLots(serializers.Serializer):  # type: ignore[type-arg]
+class HeldLots(serializers.Serializer):
     contract = serializers.CharField()
     lots = serializers.IntegerField()
     price = ExactField()
@@ -50,13 +50,13 @@ class HeldLots(serializers.Serializer):  # type: ignore[type-arg]
     opened_at = serializers.DateTimeField()
 
 
-class HeldCombination(serializers.Serializer):  # type: ignore[type-arg]
+class HeldCombination(serializers.Serializer):
     first = serializers.CharField()
     second = serializers.CharField()
     lots = serializers.IntegerField()
 
 
-class AccountBook(serializers.Serializer):  # type: ignore[type-arg]
+class AccountBook(serializers.Serializer):
     account = serializers.CharField()
     at = serializers.DateTimeField()
     balances = serializers.DictField(source="state.balances", child=ExactField(), help_text="By currency.")

@@ -74,8 +74,8 @@ def _judge(account_ids: Sequence[int], deadline: datetime, at: datetime) -> None
     """However late it runs, the cure is judged as things stood at the deadline; the plan, as they stand."""
     lock_accounts(account_ids)
     at = by_now(at)
-    calls = MarginCall.objects.filter(account_id__any=account_ids, status=Status.OPEN, deadline=deadline)
-    calls = list(calls.order_by("account_id", "pk"))
+    due = MarginCall.objects.filter(account_id__any=account_ids, status=Status.OPEN, deadline=deadline)
+    calls = list(due.order_by("account_id", "pk"))
     now = load_questions(account_ids, at)
     then = now if at == deadline else load_questions_as_of(account_ids, deadline)
     troubles = Troubles("call_deadline", N_("A margin call's deadline cannot be judged: %(cause)s"), at)

@@ -79,6 +79,7 @@ def hold_and_tell(
             decision,
         )
         for draft, decision in zip(drafts, record_all(drafts, actor=actor, at=at), strict=True)
-        if (told := draft.verdict.figures)["amount"] not in (ZERO, told["earlier_amount"])
+        if decision.account_id
+        and (told := draft.verdict.figures)["amount"] not in (ZERO, told["earlier_amount"])
     ]
     issue_notices(notices, at)

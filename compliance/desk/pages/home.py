@@ -47,7 +47,7 @@ def home(request: HttpRequest) -> HttpResponse:
     at = timezone.now()
     listed = [_list(queue, request, at) for queue in queues_of(request.user)]
     waiting = [each for each in listed if each.count]
-    context = {
+    context: dict[str, Any] = {
         "queues": _with_owners(waiting),
         "empty_queues": [each.queue for each in listed if not each.count],
         "updated": show(at),

@@ -43,7 +43,7 @@ class Dispatch:
         sheet = self._sheet
         sheet.number()
         traders_orders = self._cancel_traders_orders()
-        sent = []
+        sent: list[LiquidationOrder] = []
         for liquidation, orders, notice_time in self._released:
             first = traders_orders.get(liquidation.account_id, [])
             for order in orders:

@@ -103,7 +103,9 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
 
     def fact_pairs(self, record: Any) -> list[tuple[Any, Any]]:
         names = self.facts or [name for name in self.list_display if name != "__str__"]
-        return [(capfirst(label_for_field(n, self.model, self)), self.value_of(record, n)) for n in names]
+        return [
+            (capfirst(str(label_for_field(n, self.model, self))), self.value_of(record, n)) for n in names
+        ]
 
     def viewable(self, request: HttpRequest, object_id: str) -> Any:
         if not self.has_view_or_change_permission(request):
@@ -133,7 +135,7 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
     def _column(self, name: Any) -> str | Callable[[Any], str]:
         field = self._field(name)
         if not isinstance(field, _FORMATTED) or field.primary_key:
-            return name  # type: ignore[no-any-return]
+            return name
 
         @admin.display(description=field.verbose_name, ordering=name)
         def column(record: Any) -> str:

@@ -24,9 +24,9 @@ def answer_error(error: Exception, context: dict[str, Any]) -> Response | None:
     if response is None:
         return None
     if isinstance(error, exceptions.ValidationError):
-        by_field = serializers.as_serializer_error(error)
-        message = _("These fields are not valid: %(fields)s.") % {"fields": ", ".join(map(str, by_field))}
-        response.data = {"code": "invalid", "message": message, "errors": by_field}
+        invalid = serializers.as_serializer_error(error)
+        message = _("These fields are not valid: %(fields)s.") % {"fields": ", ".join(map(str, invalid))}
+        response.data = {"code": "invalid", "message": message, "errors": invalid}
     else:
         detail = response.data["detail"]
         response.data = {"code": getattr(detail, "code", "error"), "message": detail, "errors": {}}

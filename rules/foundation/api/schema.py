@@ -13,23 +13,23 @@ from rules.foundation.api.views import VerbView
 
 class Schema(AutoSchema):
     @property
-    def _is_verb(self) -> bool:
-        return isinstance(self.view, VerbView) and self.method == "POST"
+    def _verb(self) -> VerbView | None:
+        return self.view if isinstance(self.view, VerbView) and self.method == "POST" else None
 
     def get_override_parameters(self) -> list[Any]:
-        if not self._is_verb:
+        if not self._verb:
             return []
         description = "Repeating a request under its key gives the first answer and does nothing."
         return [OpenApiParameter(HEADER, str, OpenApiParameter.HEADER, description=description)]
 
     def get_request_serializer(self) -> Any:
-        if self._is_verb and self.view.serializer_class is None:
+        if self._verb and self._verb.serializer_class is None:
             return None
         return super().get_request_serializer()
 
     def get_response_serializers(self) -> Any:
-        if self._is_verb:
-            return {self.view.status: self.view.answer_class or OpenApiTypes.OBJECT}
+        if self._verb:
+            return {self._verb.status: self._verb.answer_class or OpenApiTypes.OBJECT}
         return super().get_response_serializers()
 
     def _get_response_bodies(self, direction: Any = "response") -> Any:

@@ -10,7 +10,7 @@ from rules.foundation.actors import acting
 from rules.foundation.api.idempotency import answer_once
 
 
-class RecordViewSet(viewsets.ReadOnlyModelViewSet):  # type: ignore[type-arg]
+class RecordViewSet(viewsets.ReadOnlyModelViewSet):
     lookup_value_regex = r"[0-9]{1,18}"
 
     @property
@@ -20,7 +20,7 @@ class RecordViewSet(viewsets.ReadOnlyModelViewSet):  # type: ignore[type-arg]
         return f"{meta.app_label}.view_{meta.model_name}"
 
 
-class VerbView(generics.GenericAPIView):  # type: ignore[type-arg]
+class VerbView(generics.GenericAPIView):
     """Validates with `serializer_class`, calls `perform` in a transaction, answers with `answer_class`."""
 
     permission: str

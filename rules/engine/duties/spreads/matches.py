@@ -74,7 +74,7 @@ def _for_spread(taker: Entry, books: Books, last: Mapping[str, Decimal | None]) 
         if taker.accepts(price):
             unheld = in_far.unheld_price - in_near.unheld_price
             ages = sorted((in_near.number, in_far.number), reverse=True)
-            rank = (side * price, side * unheld, *ages)
+            rank: tuple[Decimal | int, ...] = (side * price, side * unheld, *ages)
             yield rank, Match(Way.TWO_OUTRIGHTS, _take(taker, -side, in_near) + _take(taker, side, in_far))
 
 
