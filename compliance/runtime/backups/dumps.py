@@ -25,13 +25,13 @@ def _server_major() -> int:
     return int(connection.pg_version) // 10000  # type: ignore[attr-defined]
 
 
-def _program(name: str) -> Path:
+def _program(name: str) -> str:
     builds = [build for build in builds_with(name) if build.major >= _server_major()]
     if not builds:
         raise CannotRun(f"Install PostgreSQL's {name}, of version {_server_major()} or later.")
     # pg_restore never connects, and only the newest is sure to read a dump from another machine.
     chosen = max(builds, key=lambda build: build.major) if name == "pg_restore" else builds[0]
-    return chosen.programs / name
+    return str(chosen.programs / name)
 
 
 @contextmanager
