@@ -68,7 +68,6 @@ TERMS = {
     "keep": _("Proposed: keep"),
     "liquidations": _("Forced liquidations in the period"),
     "lower": _("Proposed: lower"),
-    "margin": _("Margin"),
     "market_trades": _("Trades"),
     "opened_on": _("opened on"),
     "proposed_indicator": _("Proposed indicator"),

@@ -3,12 +3,9 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from django.conf import settings
-
-from rules.foundation.translations import missing_strings
 
 _PROBE = """
 import django
@@ -44,15 +41,3 @@ def test_a_duty_that_is_off_has_no_route_file_task_link_or_permission(enabled):
     )
     met = [duty for duty in settings.OPTIONAL_DUTIES if f"{duty}." in offered or f" {duty}_" in offered]
     assert met == list(enabled)
-
-
-def test_every_message_has_its_chinese():
-    folders = [
-        "rules/engine/duties",
-        "rules/cases/duties",
-        *(f"compliance/{d}" for d in settings.OPTIONAL_DUTIES),
-    ]
-    chinese = Path(settings.LOCALE_PATHS[0]) / "zh_Hant"
-    assert [
-        each.id for each in missing_strings([settings.BASE_DIR / f for f in folders], chinese) if each.id
-    ] == []

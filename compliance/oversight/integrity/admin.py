@@ -56,7 +56,7 @@ class VerificationAdmin(RecordAdmin):
     def result(self, verification: Verification) -> str:
         if verification.fault_count:
             return badge(_("Faults found"), "bad")
-        return badge(_("Intact"), "good") if verification.finished_at else badge(_("Being checked"), "warn")
+        return badge(_("Intact"), "good") if verification.finished_at else badge(_("Being verified"), "warn")
 
     @admin.display(description=_("who"))
     def who(self, verification: Verification) -> Any:
