@@ -1,19 +1,17 @@
 """What the lists of records that belong to an account have in common, in the admin and in the API."""
 
-from django.utils.translation import gettext_lazy as _
 from django_filters import rest_framework as filters
 from rest_framework import serializers
 
 from accounts.scope import ScopedAdmin, ScopedView
+from accounts.search import SearchByAccount
 from rules.foundation.admin import RecordAdmin
 from rules.foundation.api.serializers import RecordSerializer
 from rules.foundation.api.views import RecordViewSet
 
 
-class AccountRecordAdmin(ScopedAdmin, RecordAdmin):
+class AccountRecordAdmin(SearchByAccount, ScopedAdmin, RecordAdmin):
     list_select_related = ["account__trader"]
-    search_fields = ["account__number", "account__trader__name"]
-    search_help_text = _("Name or account number")
     ordering = ["-pk"]
 
 

@@ -8,10 +8,10 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts import services
 from accounts.forms.records import DefaultForm, TraderChangeForm
-from accounts.identity import compact
 from accounts.models import Trader
 from accounts.pages.holdings import applications_section, defaults_section
 from accounts.scope import visible, visible_traders
+from accounts.search import matching_traders
 from accounts.services.details import TRADER_DETAILS
 from rules.decisions.display import timeline_of
 from rules.foundation.actors import acting
@@ -34,8 +34,7 @@ class TraderAdmin(RecordAdmin):
         return visible_traders(super().get_queryset(request), request.user)
 
     def get_search_results(self, request: HttpRequest, queryset: Any, text: str) -> tuple[Any, bool]:
-        by_name, _duplicates = super().get_search_results(request, queryset, text)
-        return by_name | queryset.filter(id_number=compact(text)), False
+        return (matching_traders(queryset, text) if text.strip() else queryset), False
 
     def lookup_allowed(self, lookup: str, value: Any, request: Any = None) -> bool:
         """A filter in the address could spell out an ID number digit by digit."""

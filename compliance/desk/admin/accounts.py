@@ -4,7 +4,6 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
@@ -12,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
 from accounts.scope import ScopedAdmin
-from compliance.desk.pages.search import matching
+from accounts.search import SearchByAccount
 from compliance.monitor.display import risk_badge
 from rules.engine.errors import Refusal
 from rules.foundation.admin import RecordAdmin
@@ -22,19 +21,13 @@ from rules.foundation.wording import explain
 
 
 @admin.register(Account)
-class AccountAdmin(ScopedAdmin, RecordAdmin):
+class AccountAdmin(SearchByAccount, ScopedAdmin, RecordAdmin):
     account_path = "pk"
     list_display = ["number", "holder", "id_number", "category", "tier", "introducer", "opened_on", "state"]
     list_select_related = ["trader", "tier", "introducer", "risk"]
     list_filter = ["trader__category", "risk__outcome", "tier", "introducer"]
-    search_fields = ["number"]
-    search_help_text = _("Name, account number or ID")
+    most_counted = 1_000_000
     ordering = ["number"]
-
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[Any], text: str
-    ) -> tuple[Any, bool]:
-        return (matching(queryset, text) if text.strip() else queryset), False
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         """A panel may have a form, and reads it from the query: nothing here changes anything."""

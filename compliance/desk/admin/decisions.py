@@ -9,7 +9,6 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
-from unfold.paginator import InfinitePaginator
 
 from compliance.desk.admin.numbers import ByAccountId
 from rules.decisions.display import actor_name, checks_section, headline, outcome_badge
@@ -45,7 +44,7 @@ class DecisionAdmin(ByAccountId, RecordAdmin):
     list_filter = [KindFilter]
     sortable_by = ()
     ordering = ["-pk"]
-    paginator = InfinitePaginator  # counting millions of rows takes longer than showing the page
+    most_counted = 1000
     facts = ["at", "result", "account", "concerns", "who", "rulebook", "policy_version"]
 
     def sections(self, request: HttpRequest, decision: Decision) -> list[Section]:

@@ -10,10 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.models import Account
 from accounts.scope import ScopedAdmin
-from compliance.desk.pages.search import matching
+from accounts.search import SearchByAccount
 from rules.foundation.display import NOTHING, link
-
-_MOST_ACCOUNTS_SEARCHED = 1000
 
 
 def with_numbers(records: QuerySet[Any]) -> QuerySet[Any]:
@@ -21,20 +19,9 @@ def with_numbers(records: QuerySet[Any]) -> QuerySet[Any]:
     return records.annotate(account_number=Subquery(number))
 
 
-class ByAccountId(ScopedAdmin):
-    search_fields = ["account_id"]
-    search_help_text = _("Name, account number or ID")
-
+class ByAccountId(SearchByAccount, ScopedAdmin):
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return with_numbers(super().get_queryset(request))
-
-    def get_search_results(
-        self, request: HttpRequest, queryset: QuerySet[Any], text: str
-    ) -> tuple[Any, bool]:
-        if not text.strip():
-            return queryset, False
-        found = matching(Account.objects.all(), text).values_list("pk", flat=True)[:_MOST_ACCOUNTS_SEARCHED]
-        return queryset.filter(account_id__any=list(found)), False
 
     @admin.display(description=_("account"))
     def account(self, record: Any) -> str:

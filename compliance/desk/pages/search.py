@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from accounts.identity import compact
-from accounts.models import Account, Trader
+from accounts.models import Account
 from accounts.scope import visible
+from accounts.search import matching
 from compliance.monitor.display import risk_badge
 from rules.foundation.display import link, url_of
 from rules.foundation.pages import page, render_page, table
@@ -18,20 +17,13 @@ from rules.foundation.typed import normalise
 MOST_SHOWN = 50
 
 
-def matching(accounts: QuerySet[Account], text: str) -> QuerySet[Account]:
-    """An ID must be given whole, so that masking cannot be undone by trying digit after digit."""
-    text = normalise(text)
-    traders = Trader.objects.filter(Q(name__icontains=text) | Q(id_number=compact(text)))
-    return accounts.filter(
-        Q(number__contains=text.upper()) | Q(number=text) | Q(trader__in=traders.values("pk"))
-    )
-
-
 @page("accounts.view_account")
 def search(request: HttpRequest) -> HttpResponse:
-    text = request.GET.get("q", "").strip()
+    text = normalise(request.GET.get("q", ""))
     accounts = visible(Account.objects.select_related("trader", "risk"), request.user, "pk")
-    found: list[Any] = list(matching(accounts, text).order_by("number")[: MOST_SHOWN + 1]) if text else []
+    found: list[Any] = (
+        list(matching(accounts, text, "pk").order_by("number")[: MOST_SHOWN + 1]) if text else []
+    )
     if len(found) == 1:
         return redirect(str(url_of(found[0])))
     rows = [

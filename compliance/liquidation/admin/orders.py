@@ -18,6 +18,7 @@ from rules.foundation.admin import verb
 from rules.foundation.display import badge, status_column
 from rules.foundation.forms import AmountField
 from rules.foundation.pages import Section, paragraph, table
+from rules.foundation.typed import normalise
 
 TONES = {"held": "warn", "working": "warn", "cancelling": "bad", "ending": "warn", "filled": "good"}
 _PERMISSION = "liquidation.report_liquidationorder"
@@ -83,9 +84,14 @@ class EndForm(forms.Form):
 class LiquidationOrderAdmin(AccountRecordAdmin):
     list_display = ["reference", "account", "what", "filled_lots", "state", "gateway", "sent_at"]
     list_filter = ["status", "gateway"]
-    search_fields = [*AccountRecordAdmin.search_fields, "=reference"]
     facts = [*list_display, "liquidation", "day_trade", "attempt", "accepted_at", "end_reason", "closed_at"]
     state = status_column(TONES)
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, text: str) -> tuple[Any, bool]:
+        named = queryset.filter(reference=normalise(text).upper())
+        return (
+            (named, False) if text and named.exists() else super().get_search_results(request, queryset, text)
+        )
 
     def sections(self, request: HttpRequest, order: LiquidationOrder) -> list[Section]:
         sections = [fills_section([order])]

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from accounts.scope import ScopedAdmin
+from accounts.search import SearchByAccount
 from compliance.notices import display, services
 from compliance.notices.forms import ContactForm, PostingForm
 from compliance.notices.models import UNSENT, Notice
@@ -41,11 +42,10 @@ class StateFilter(admin.SimpleListFilter):
 
 
 @admin.register(Notice)
-class NoticeAdmin(ScopedAdmin, RecordAdmin):
+class NoticeAdmin(SearchByAccount, ScopedAdmin, RecordAdmin):
     list_display = ("__str__", "account", "state", "issued_at", "agreed", "sent_at", "sent_by")
     list_filter = (StateFilter, "kind", "sent_by", "issued_at")
     list_select_related = ("account__trader",)
-    search_fields = ("account__number__exact", "account__trader__name")
     ordering = ("-id",)
     facts = ("account", "state", "agreed", "phone", "issued_at", "sent_at", "sent_by", "decision")
 

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 from unfold.admin import ModelAdmin
 
 from rules.foundation.admin.history import history_section
+from rules.foundation.admin.paging import MOST_COUNTED, paginate
 from rules.foundation.admin.verbs import VerbsMixin
 from rules.foundation.display import figure, percent, show
 from rules.foundation.exports import export_response
@@ -38,6 +39,7 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
     actions: Sequence[Any] | None = None
     list_per_page = 50
     show_full_result_count = False
+    most_counted = MOST_COUNTED
     list_before_template = "foundation/buttons.html"
     facts: Sequence[str] = ()  # the fields and methods on a record's page; list_display when empty
 
@@ -47,6 +49,9 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
+
+    def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any) -> Any:
+        return paginate(queryset, per_page, self.most_counted)
 
     def get_urls(self) -> list[Any]:
         view = self.admin_site.admin_view(self.export_view)

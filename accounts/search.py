@@ -1,0 +1,52 @@
+"""Finds accounts, and their records, by part of a name or number or by a whole ID."""
+
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from accounts.identity import compact
+from accounts.models import Account, Trader
+from rules.foundation.typed import normalise
+
+FEW = 1000
+
+
+def matching(records: QuerySet[Any], text: str, path: str = "account_id") -> QuerySet[Any]:
+    """`path` leads from a record to its account's id.
+
+    PostgreSQL cannot guess how many accounts match, so they are found first. The records of a few are then
+    read through an index. Those of many are so common that a list soon fills its page.
+    """
+    text = normalise(text)
+    by_number = Q(number__contains=text.upper()) | Q(number=text)
+    by_holder = Q(trader__in=matching_traders(Trader.objects.all(), text).values("pk"))
+    ids = Account.objects.values_list("pk", flat=True)
+    found = list(ids.filter(by_number).union(ids.filter(by_holder), all=True)[: FEW + 1])
+    if len(found) <= FEW:
+        return records.filter(**{f"{path}__any": found})
+    if path == "pk":
+        return records.filter(by_number | by_holder)
+    return records.filter(**{f"{path}__in": ids.filter(by_number | by_holder)})
+
+
+def matching_traders(traders: QuerySet[Trader], text: str) -> QuerySet[Trader]:
+    """An ID must be given whole, so that masking cannot be undone by trying digit after digit."""
+    text = normalise(text)
+    # Folding every name's case is most of the cost, and Chinese and digits have none.
+    by_name = Q(name__contains=text) if text.upper() == text.lower() else Q(name__icontains=text)
+    return traders.filter(by_name | Q(id_number=compact(text)))
+
+
+class SearchByAccount:
+    """Goes before the admin class, with `ScopedAdmin`."""
+
+    account_path: str
+    search_fields: Any = ["pk"]  # any at all makes the admin show the box
+    search_help_text: Any = _("Name, account number or ID")
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], text: str
+    ) -> tuple[Any, bool]:
+        return (matching(queryset, text, self.account_path) if normalise(text) else queryset), False

@@ -1,0 +1,19 @@
+"""Counting millions of rows takes far longer than showing a page of them."""
+
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import QuerySet
+from unfold.paginator import InfinitePaginator
+
+MOST_COUNTED = 50_000
+
+
+def paginate(records: QuerySet[Any], per_page: int, most_counted: int) -> "Paginator[Any]":
+    """A list has its exact count and page numbers or, if it is longer than that, Previous and Next."""
+    count = records.order_by().values("pk")[: most_counted + 1].count()
+    if count > most_counted:
+        return InfinitePaginator(records, per_page)  # type: ignore[no-any-return]
+    paginator = Paginator(records, per_page)
+    paginator.count = count
+    return paginator
