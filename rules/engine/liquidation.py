@@ -1,7 +1,7 @@
 """Plans a liquidation (代為沖銷): which lots to close. Carrying it out is another matter."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -122,11 +122,16 @@ class _Step(NamedTuple):
 def _close_until_covered(q: AccountQuestion) -> tuple[Mapping[str, int], Check]:
     orders: Counter[str] = Counter()
     statement = compute_statement(q)
+    taken: list[_Step] = []
     while statement.excess_margin < ZERO:
         held = actionable_lots(q)
         step = _best_step(q, statement, held)
         if step is not None:
-            closing = _lots_of(step.contracts, held, _repeats(q, statement, step, held))
+            # Steps may take turns: one leg of a spread, then the leg that this has left bare.
+            cycle, taken = (taken[taken.index(step) :], []) if step in taken else ([step], [*taken, step])
+            if not (count := _repeats(q, statement, cycle, held)):
+                cycle, count = [step], 1
+            closing = _lots_of(_contracts_of(cycle), held, count)
         else:
             # No lot and no pair helps, as in a butterfly under SPAN; only the whole can.
             closing = {contract: -lots for contract, lots in held.items()}
@@ -139,7 +144,11 @@ def _close_until_covered(q: AccountQuestion) -> tuple[Mapping[str, int], Check]:
 
 
 def _lots_of(contracts: Iterable[str], held: Mapping[str, int], count: int) -> dict[str, int]:
-    return {contract: -count if held[contract] > 0 else count for contract in contracts}
+    return {name: n * (-count if held[name] > 0 else count) for name, n in Counter(contracts).items()}
+
+
+def _contracts_of(steps: Iterable[_Step]) -> list[str]:
+    return [contract for step in steps for contract in step.contracts]
 
 
 def _closed(q: AccountQuestion, closing: Mapping[str, int]) -> tuple[AccountQuestion, Statement]:
@@ -179,14 +188,33 @@ def _in_agreed_order(
         yield [pair for pair in pairs if max(rank[contract] for contract in pair) == place]
 
 
-def _repeats(q: AccountQuestion, statement: Statement, step: _Step, held: Mapping[str, int]) -> int:
-    """How often the step is needed and gains the same, found by halving: cost follows positions."""
-    low = 1
-    high = min(ceil(-statement.excess_margin / step.gain), *(abs(held[c]) for c in step.contracts))
+def _repeats(q: AccountQuestion, statement: Statement, cycle: list[_Step], held: Mapping[str, int]) -> int:
+    """How often going lot by lot would take these steps, found by halving: cost follows positions."""
+    contracts, gain = _contracts_of(cycle), sum(step.gain for step in cycle)
+
+    def gains_the_same(count: int) -> bool:
+        after = _closed(q, _lots_of(contracts, held, count))[1]
+        return after.excess_margin - statement.excess_margin == gain * count
+
+    def is_still_best(count: int) -> bool:
+        later, figures = _closed(q, _lots_of(contracts, held, count - 1))
+        for step in cycle:
+            if figures.excess_margin >= ZERO or _best_step(later, figures, actionable_lots(later)) != step:
+                return False
+            later, figures = _closed(later, _lots_of(step.contracts, held, 1))
+        return True
+
+    least = int(len(cycle) == 1)
+    room = (abs(held.get(name, 0)) // n for name, n in Counter(contracts).items())
+    count = _most(gains_the_same, least, min(ceil(-statement.excess_margin / gain), *room))
+    return count if least == len(held) else _most(is_still_best, least, count)
+
+
+def _most(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """It is known to hold for `low`, and usually does for `high`."""
     count = high
     while low < high:
-        after = _closed(q, _lots_of(step.contracts, held, count))[1]
-        if after.excess_margin - statement.excess_margin == step.gain * count:
+        if holds(count):
             low = count
         else:
             high = count - 1

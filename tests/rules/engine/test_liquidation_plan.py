@@ -1,5 +1,6 @@
 from dataclasses import replace
 from decimal import Decimal
+from unittest.mock import patch
 
 from hypothesis import given
 from hypothesis import strategies as st
@@ -71,6 +72,11 @@ def test_one_leg_of_a_spread_frees_only_its_excess_over_the_other():
     assert orders(59999, {"TX 202503": 1, "TF 202503": -1}) == {"TF 202503": 1, "TX 202503": -1}
 
 
+def test_a_leg_that_is_left_bare_goes_before_another_spread_is_broken():
+    # The first TX frees 20,000. Then its TF frees 60,000, and a second TX only 20,000.
+    assert orders(130000, {"TX 202503": 2, "TF 202503": -2}) == {"TF 202503": 1, "TX 202503": -1}
+
+
 def test_buying_an_option_back_costs_its_premium():
     # Each lot holds 29,000 of margin, and 10,000 of that is spent on buying it.
     assert orders(87000 - 19000, {CALL: -3}) == {CALL: 1}
@@ -117,6 +123,9 @@ def test_the_cost_of_a_plan_follows_positions_and_not_lots(monkeypatch):
     )
     assert orders(80000, {"TX 202503": 10**6, "TX 202504": -1000}) == {"TX 202503": -999999, "TX 202504": 999}
     assert len(computed) < 60
+    spreads = {"TX 202503": 10**6, "TF 202503": -(10**6)}
+    assert orders(140000, spreads) == {"TF 202503": 999998, "TX 202503": -999999}
+    assert len(computed) < 300
 
 
 held_lots = st.dictionaries(st.sampled_from(sorted(PRICES)), st.integers(-9, 9).filter(bool), min_size=1)
@@ -140,3 +149,10 @@ def test_after_a_calls_plan_equity_covers_what_is_left_or_nothing_is_left(held, 
         account = apply_trade(account, MARKET, contract, lots, Decimal(PRICES[contract]))
     after = compute_statement(AccountQuestion(NOON, account, MARKET, asked.thresholds))
     assert after.excess_margin >= 0 or not account.positions
+
+
+@given(held_lots, st.integers(0, 10**6), st.sampled_from([(), ("MTX",), ("TF", "TX"), ("TXO", "UDF")]))
+def test_a_calls_plan_is_the_same_as_going_lot_by_lot(held, balance, order):
+    planned = orders(balance, held, order=order)
+    with patch.object(liquidation, "_repeats", return_value=0):
+        assert planned == orders(balance, held, order=order)
