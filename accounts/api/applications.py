@@ -15,6 +15,7 @@ from accounts.models import Application
 from accounts.scope import ScopedView, visible
 from accounts.services.approval import DECIDE
 from rules.foundation.api.defaults import NewestFirst
+from rules.foundation.api.serializers import ReasonInput
 from rules.foundation.api.views import VerbView
 
 CHANGE = "accounts.change_application"
@@ -78,7 +79,7 @@ _VERBS: list[tuple[str, Any, str, Any, str]] = [
         None,
         "Records the check. Refused while a fact is missing.",
     ),
-    ("cancel", services.cancel_application, CHANGE, inputs.ReasonInput, "The applicant no longer wants it."),
+    ("cancel", services.cancel_application, CHANGE, ReasonInput, "The applicant no longer wants it."),
     (
         "approve",
         services.approve_application,
@@ -93,7 +94,7 @@ _VERBS: list[tuple[str, Any, str, Any, str]] = [
         inputs.DecisionInput,
         "With a reason, unless the rules refuse.",
     ),
-    ("send-back", services.return_application, DECIDE, inputs.ReasonInput, "Makes it a draft again."),
+    ("send-back", services.return_application, DECIDE, ReasonInput, "Makes it a draft again."),
     ("conclude", services.conclude_review, DECIDE, inputs.ConclusionInput, "Decides a re-evaluation."),
 ]
 urlpatterns = [

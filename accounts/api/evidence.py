@@ -12,13 +12,13 @@ from rest_framework.routers import SimpleRouter
 
 from accounts import services
 from accounts.api.applications import CHANGE, applications_of
-from accounts.api.inputs import ReasonInput, TypedDate
+from accounts.api.inputs import TypedDate
 from accounts.api.outputs import EvidenceSerializer
 from accounts.api.verbs import verb_route
 from accounts.models import Application, Evidence
 from accounts.pages.documents import file_response
 from accounts.scope import ScopedView, visible
-from rules.foundation.api.serializers import ExactField, InputSerializer
+from rules.foundation.api.serializers import ExactField, InputSerializer, ReasonInput
 from rules.foundation.api.views import RecordViewSet, VerbView
 
 _PATH = "application__account_id"

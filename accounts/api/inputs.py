@@ -113,10 +113,6 @@ class ApplicationInput(ApplicationEditInput):
         return attrs
 
 
-class ReasonInput(InputSerializer):
-    reason = serializers.CharField(max_length=2000)
-
-
 class DecisionInput(InputSerializer):
     reason = _text(2000)
     revision = serializers.IntegerField(required=False, help_text="Refused if it has been edited since.")

@@ -13,6 +13,7 @@ from accounts.listing import AccountRecordFilter, AccountRecords
 from accounts.models import Account, Default, Delegation, Entitlement, IntroducingBroker, Trader
 from accounts.scope import ScopedView, is_introducer, visible, visible_traders
 from accounts.services.closure import close_account
+from rules.foundation.api.serializers import ReasonInput
 from rules.foundation.api.views import RecordViewSet
 
 
@@ -110,7 +111,7 @@ urlpatterns = [
         _traders,
         _reveal,
         "accounts.reveal_trader",
-        inputs.ReasonInput,
+        ReasonInput,
         None,
         "Gives the whole ID number, and writes who asked into the log.",
     ),
@@ -155,7 +156,7 @@ urlpatterns = [
         _accounts,
         close_account,
         "accounts.change_account",
-        inputs.ReasonInput,
+        ReasonInput,
         outputs.AccountSerializer,
         "Closes an account that holds nothing and owes nothing.",
     ),
@@ -164,7 +165,7 @@ urlpatterns = [
         _entitlements,
         services.withdraw_entitlement,
         "accounts.change_entitlement",
-        inputs.ReasonInput,
+        ReasonInput,
         outputs.EntitlementSerializer,
         "Ends it today, and tells the trader.",
     ),

@@ -17,6 +17,7 @@ from rules.alerts.models import Alert
 from rules.decisions.models import Decision
 from rules.decisions.replay import inputs_of, replay
 from rules.engine.verdicts import Check
+from rules.foundation.api.filters import MomentFilter
 from rules.foundation.api.serializers import RecordSerializer
 from rules.foundation.api.views import RecordViewSet
 
@@ -31,8 +32,8 @@ class ByAccountFilter(filters.FilterSet):
 class DecisionFilter(ByAccountFilter):
     kind = filters.CharFilter()
     outcome = filters.CharFilter()
-    since = filters.IsoDateTimeFilter("at", "gte")
-    until = filters.IsoDateTimeFilter("at", "lte")
+    since = MomentFilter("at", "gte")
+    until = MomentFilter("at", "lte")
 
 
 class AlertFilter(ByAccountFilter):

@@ -9,6 +9,7 @@ from accounts.scope import ScopedView
 from compliance.notices.models import UNSENT, Attempt, Medium, Notice
 from compliance.notices.services import log_contact, post_letters
 from compliance.notices.services.staff import CONTACT_CHANNELS, CONTACT_RESULTS
+from rules.foundation.api.filters import MomentFilter
 from rules.foundation.api.serializers import InputSerializer, RecordSerializer
 from rules.foundation.api.views import RecordViewSet, VerbView
 
@@ -32,8 +33,8 @@ class NoticeSerializer(RecordSerializer):
 
 class NoticeFilter(filters.FilterSet):
     account = filters.CharFilter("account__number")
-    since = filters.IsoDateTimeFilter("issued_at", "gte")
-    until = filters.IsoDateTimeFilter("issued_at", "lt")
+    since = MomentFilter("issued_at", "gte")
+    until = MomentFilter("issued_at", "lt")
     waiting = filters.BooleanFilter(method="only_waiting", label="Neither given nor closed.")
 
     class Meta:

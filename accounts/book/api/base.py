@@ -35,10 +35,6 @@ class AccountInput(InputSerializer):
     account = AccountField()
 
 
-class ReasonInput(InputSerializer):
-    reason = serializers.CharField(max_length=2000)
-
-
 class DayFilter(AccountRecordFilter):
     day = filters.DateFilter()
     day_from = filters.DateFilter("day", "gte")

@@ -16,7 +16,7 @@ from accounts.listing import AccountRecordFilter, AccountRecordSerializer
 from accounts.scope import AccountField, ScopedView
 from rules.engine.market import CURRENCIES
 from rules.foundation.api.collections import CollectionView, DayQuery, QueryView
-from rules.foundation.api.serializers import ExactField, InputSerializer
+from rules.foundation.api.serializers import ExactField, InputSerializer, ReasonInput
 from rules.foundation.api.views import RecordViewSet, VerbView
 
 _ENTRIES = LedgerEntry.objects.select_related("account")
@@ -146,7 +146,7 @@ class Conversions(CashCollection):
         return {"sold": sold, "bought": bought}
 
 
-class FeeAdjustmentInput(base.AccountInput, base.ReasonInput):
+class FeeAdjustmentInput(base.AccountInput, ReasonInput):
     amount = ExactField(help_text="A refund is positive, and a further charge negative.")
     currency = base.currency_field()
 
@@ -165,7 +165,7 @@ class ReverseEntry(base.RecordVerb):
 
     queryset = _ENTRIES
     permission = "book.correct_book"
-    serializer_class, answer_class = base.ReasonInput, LedgerEntrySerializer
+    serializer_class, answer_class = ReasonInput, LedgerEntrySerializer
 
     def perform(self, data: Any, **now: Any) -> LedgerEntry:
         return services.reverse_entry(self.record(), **data, **now)

@@ -16,7 +16,7 @@ from accounts.scope import ScopedView
 from rules.alerts.services import raise_alert
 from rules.engine.errors import MissingData
 from rules.foundation.api.collections import CollectionView
-from rules.foundation.api.serializers import ContractField, ExactField, InputSerializer
+from rules.foundation.api.serializers import ContractField, ExactField, InputSerializer, ReasonInput
 from rules.foundation.api.views import RecordViewSet, VerbView
 from rules.market.services.board import UNKNOWN_ALERT
 
@@ -120,7 +120,7 @@ class ReverseFill(base.RecordVerb):
 
     queryset = Movement.objects.all()
     permission = "book.correct_book"
-    serializer_class, answer_class = base.ReasonInput, MovementSerializer
+    serializer_class, answer_class = ReasonInput, MovementSerializer
 
     def perform(self, data: Any, **now: Any) -> Movement:
         return services.reverse_fill(self.record(), **data, **now)

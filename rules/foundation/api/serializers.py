@@ -43,6 +43,10 @@ class InputSerializer(serializers.Serializer):
         return super().to_internal_value(data)
 
 
+class ReasonInput(InputSerializer):
+    reason = serializers.CharField(max_length=2000)
+
+
 class RecordSerializer(serializers.ModelSerializer):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,

@@ -49,3 +49,10 @@ def test_no_request_gets_a_500(signed_in, method):
     assert len(operations) > 40
     faults = [fault for operation in operations for fault in faults_of(client, operation)]
     assert not faults, "\n".join(faults)
+
+
+@pytest.mark.parametrize("path", ["/api/v1/decisions/", "/api/v1/notices/"])
+def test_a_time_with_any_offset_is_read_or_refused_by_name(signed_in, path):
+    client = signed_in(is_superuser=True)
+    assert client.get(path, {"since": "2025-04-07T09:00:00-21:14"}).status_code == 200
+    assert list(client.get(path, {"since": "9999-12-31T23:00:00-21:14"}).json()["errors"]) == ["since"]

@@ -85,6 +85,7 @@ def test_an_administrators_day_loads_nothing_from_another_host(visit, live_serve
     screenshot(page, "access-users")
 
     page.goto("/api/docs/")
-    page.wait_for_selector("[data-path='/api/v1/prices/']")
+    page.wait_for_selector("[data-path='/api/v1/accounts/']")
+    screenshot(page, "access-api")
     assert not faults
     assert all(address.startswith((live_server.url, "data:")) for address in addresses)

@@ -24,7 +24,7 @@ from tests.factories import make_user
 pytestmark = pytest.mark.django_db
 
 TABLE = Path(__file__).with_name("permissions.txt")
-AUDITORS_VERBS = {"download", "reveal", "verify"}
+AUDITORS_VERBS = {"download", "evaluate", "make", "reveal", "verify"}  # "make" is an evidence pack
 STAFF = [role.value for role in Role if role is not Role.API]
 
 
