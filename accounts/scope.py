@@ -12,13 +12,17 @@ from rest_framework import serializers
 from accounts.models import Account, Delegation
 from rules.engine.errors import NotPermitted
 from rules.engine.text import N_
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
 from rules.foundation.roles import Role
+
+_IN_GROUP = """SELECT 1 FROM auth_user_groups JOIN auth_group ON auth_group.id = group_id
+               WHERE user_id = %s AND name = %s"""
 
 
 def is_introducer(user: Any) -> bool:
     if not hasattr(user, "_is_introducer"):
-        user._is_introducer = user.groups.filter(name=Role.INTRODUCER).exists()
+        user._is_introducer = bool(prepared.run(_IN_GROUP, [user.pk, Role.INTRODUCER.value]))
     return bool(user._is_introducer)
 
 
@@ -84,4 +88,7 @@ class AccountField(serializers.SlugRelatedField):
     def to_internal_value(self, data: Any) -> Any:
         if not isinstance(data, str):
             raise serializers.ValidationError(_("Give the account number as a string."), "invalid")
+        if data.isprintable() and not is_introducer(self.context["request"].user):
+            for account in prepared.select(Account, "number = %s", [data]):
+                return account
         return super().to_internal_value(data)

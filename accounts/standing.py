@@ -7,6 +7,7 @@ from django.db import connection
 
 from accounts.models import Account, Standing
 from accounts.signals import accounts_changed
+from rules.foundation import prepared
 
 
 def lock_accounts(account_ids: Collection[int], *, skip_locked: bool = False) -> list[int]:
@@ -19,13 +20,12 @@ def mark_changed(account_ids: Collection[int], at: datetime) -> None:
     """Call it, in the same transaction, after every change to what the engine sees of an account."""
     if not account_ids:
         return
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""INSERT INTO {Standing._meta.db_table} (account_id, changed_in)
-                SELECT unnest(%s::bigint[]), pg_current_xact_id()::text::bigint
-                ON CONFLICT (account_id) DO UPDATE SET changed_in = excluded.changed_in""",
-            [sorted(set(account_ids))],
-        )
+    prepared.run(
+        f"""INSERT INTO {Standing._meta.db_table} (account_id, changed_in)
+            SELECT unnest(%s::bigint[]), pg_current_xact_id()::text::bigint
+            ON CONFLICT (account_id) DO UPDATE SET changed_in = excluded.changed_in""",
+        [sorted(set(account_ids))],
+    )
     accounts_changed.send(Account, account_ids=account_ids, at=at)
 
 

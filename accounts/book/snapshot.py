@@ -6,12 +6,11 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db import connection
-
 from accounts.book.arrays import as_array
 from accounts.book.matching import OpenLot
 from rules.engine.account import ZERO, Combination
 from rules.engine.order_margin import Order, opening_parts
+from rules.foundation import prepared
 
 
 class HeldOrder(NamedTuple):
@@ -98,9 +97,8 @@ def read_books(
         combined=in_force if combined_at is None else _in_force("combined_at"),
     )
     books = {account_id: Book() for account_id in account_ids}
-    with connection.cursor() as cursor:
-        cursor.execute(statement, {"ids": as_array(books), "at": at, "combined_at": combined_at})
-        rows = cursor.fetchall()
+    params = {"ids": as_array(books), "at": at, "combined_at": combined_at}
+    rows = prepared.run(statement, params, keep_plan=len(books) == 1)
     firm = Book()
     for sort, account_id, pk, name, other, lots, price, amount, day_trade, opened_at, day in rows:
         book = books.get(account_id, firm)

@@ -14,11 +14,24 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
-from compliance.access.models import ApiToken
+from compliance.access.models import ApiClient, ApiToken
 from compliance.access.scopes import permissions_of
 from compliance.access.services.clients import digest_of
+from rules.foundation import prepared
 
 USE_NOTED_EVERY = timedelta(minutes=1)
+_BY_DIGEST = f"""
+    SELECT {prepared.columns_of(ApiToken, ApiClient, User)} FROM access_apitoken
+    JOIN access_apiclient ON access_apiclient.id = client_id JOIN auth_user ON auth_user.id = user_id
+    WHERE digest = %s"""
+
+
+def _token(digest: str) -> ApiToken | None:
+    for row in prepared.run(_BY_DIGEST, [digest]):
+        token, client, user = prepared.records_in(row, ApiToken, ApiClient, User)
+        token.client, client.user = client, user
+        return token  # type: ignore[no-any-return]
+    return None
 
 
 class TokenAuthentication(BaseAuthentication):
@@ -27,7 +40,7 @@ class TokenAuthentication(BaseAuthentication):
         if scheme.lower() not in ("bearer", "token"):
             return None
         now = timezone.now()
-        token = ApiToken.objects.select_related("client__user").filter(digest=digest_of(text.strip())).first()
+        token = _token(digest_of(text.strip()))
         if token is None or token.revoked_at or not token.client.user.is_active:
             raise AuthenticationFailed(_("The token is unknown or has been revoked."), "invalid_token")
         if token.expires_at and token.expires_at <= now:

@@ -1,6 +1,7 @@
 """The web server, waitress."""
 
 import errno
+import gc
 import signal
 import socket
 import sys
@@ -44,6 +45,8 @@ def serve(listener: socket.socket) -> None:
     from compliance.wsgi import application
 
     get_resolver().reverse_dict  # noqa: B018 (loads every view now, not at the first request)
+    gc.collect()
+    gc.freeze()  # Or each full collection walks all the loaded code, and holds up an order as it does.
     proxy: dict[str, Any] = {}
     if settings.TRUSTED_PROXY:
         headers = {"x-forwarded-for", "x-forwarded-proto"}

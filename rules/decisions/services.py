@@ -6,12 +6,13 @@ from datetime import datetime
 from typing import Any
 
 import msgspec
-from django.db import connection, models, transaction
+from django.db import models, transaction
 
 from rules.decisions.hashing import digest_of, hash_of, stored_form
 from rules.decisions.kinds import Kind
 from rules.decisions.models import FIRM_CHAIN, Chain, Decision, SharedInput, account_chain
 from rules.engine.verdicts import Verdict
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
 from rules.foundation.bulk import insert_all
 
@@ -120,29 +121,33 @@ class _SharedInputs:
         return inputs
 
     def save(self) -> None:
-        rows = [SharedInput(digest, body) for digest, body in sorted(self._bodies.items())]
-        SharedInput.objects.bulk_create(rows, ignore_conflicts=True)
+        if not self._bodies:
+            return
+        prepared.run(
+            f"""INSERT INTO {SharedInput._meta.db_table} (digest, body)
+                SELECT key, value FROM jsonb_each(%s::jsonb) ORDER BY key ON CONFLICT DO NOTHING""",
+            [stored_form(self._bodies).decode()],
+        )
 
 
 def _lock_chains(names: set[str]) -> dict[str, tuple[int, str]]:
     """In order of name, so that two batches cannot wait for each other."""
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""INSERT INTO {Chain._meta.db_table} AS chain (name, length, head)
-                SELECT name, 0, '' FROM unnest(%s::text[]) AS name
-                ON CONFLICT (name) DO UPDATE SET length = chain.length
-                RETURNING name, length, head""",
-            [sorted(names)],
-        )
-        return {name: (length, head) for name, length, head in cursor.fetchall()}
+    rows = prepared.run(
+        f"""INSERT INTO {Chain._meta.db_table} AS chain (name, length, head)
+            SELECT name, 0, '' FROM unnest(%s::text[]) AS name
+            ON CONFLICT (name) DO UPDATE SET length = chain.length
+            RETURNING name, length, head""",
+        [sorted(names)],
+    )
+    return {name: (length, head) for name, length, head in rows}
 
 
 def _move_chains(ends: Mapping[str, tuple[int, str]]) -> None:
     lengths, heads = zip(*ends.values(), strict=True)
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""UPDATE {Chain._meta.db_table} AS chain SET length = moved.length, head = moved.head
-                FROM unnest(%s::text[], %s::bigint[], %s::text[]) AS moved (name, length, head)
-                WHERE chain.name = moved.name""",
-            [list(ends), list(lengths), list(heads)],
-        )
+    prepared.run(
+        f"""UPDATE {Chain._meta.db_table} AS chain SET length = moved.length, head = moved.head
+            FROM unnest(%s::text[], %s::bigint[], %s::text[]) AS moved (name, length, head)
+            WHERE chain.name = moved.name""",
+        [list(ends), list(lengths), list(heads)],
+        keep_plan=len(ends) == 1,
+    )

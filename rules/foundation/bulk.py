@@ -8,18 +8,18 @@ from typing import Any, TypeVar
 
 from django.db import connection, models
 
+from rules.foundation import prepared
 from rules.foundation.fields import canonical_json
 
 T = TypeVar("T")
 
 
 def reserve_ids(model: type[models.Model], count: int) -> list[int]:
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT nextval(name) FROM pg_get_serial_sequence(%s, 'id') AS name, generate_series(1, %s)",
-            [model._meta.db_table, count],
-        )
-        return sorted(row[0] for row in cursor.fetchall())
+    rows = prepared.run(
+        "SELECT nextval(name) FROM pg_get_serial_sequence(%s, 'id') AS name, generate_series(1, %s::integer)",
+        [model._meta.db_table, count],
+    )
+    return sorted(row[0] for row in rows)
 
 
 def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

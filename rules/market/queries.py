@@ -13,6 +13,7 @@ from rules.engine.listing import last_trading_day, listed_months, listed_weeklie
 from rules.engine.market import Market, Quote
 from rules.engine.products import Product, ProductTerms
 from rules.engine.sessions import Phase, Session, session_at
+from rules.foundation import prepared
 from rules.market.differences import terms_differences
 from rules.market.models import FinalPrice, Price, Specification
 from rules.market.past import prices_at, settlements_on
@@ -69,7 +70,7 @@ def load_market(at: datetime, contracts: Iterable[str], products: Iterable[str] 
     needed = _needed_products(reference, contracts, products)
     sessions = _sessions(needed, reference.window, at)
     wanted = [*(name for name in contracts if product_of(name) in needed), *_options(needed)]
-    rows = {row.contract: row for row in Price.objects.filter(contract__any=wanted)}
+    rows = {row.contract: row for row in prepared.select(Price, "contract = ANY(%s::text[])", [wanted])}
     early = [name for name, row in rows.items() if _is_settled_later(row, sessions[row.product], at)]
     past = prices_at(at, early)
     for name in early:

@@ -9,10 +9,9 @@ from types import MappingProxyType
 from typing import Any
 from uuid import UUID
 
-from django.db import connection
-
 from rules.engine.calendar import Calendar
 from rules.engine.products import Product, ProductTerms
+from rules.foundation import prepared
 from rules.market.models import CalendarDay, ExchangeRate, Margin, PositionLimit, Revision, Specification
 from rules.market.models.terms import LIMIT_FIGURES, MARGIN_FIGURES
 
@@ -48,10 +47,8 @@ def reference_known_at(moment: datetime, day: date) -> Reference:
 
 
 def _revision() -> UUID | None:
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT token FROM {Revision._meta.db_table}")
-        row = cursor.fetchone()
-    return row[0] if row else None
+    rows = prepared.run(f"SELECT token FROM {Revision._meta.db_table}")
+    return rows[0][0] if rows else None
 
 
 @lru_cache(maxsize=2)

@@ -7,8 +7,7 @@ from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
-from django.db import connection
-
+from rules.foundation import prepared
 from rules.policy.layers import Amendment, Policy, Setting
 from rules.policy.models import PolicyChange, ThresholdValue
 from rules.policy.values import from_text
@@ -55,9 +54,8 @@ def settings_of(change: PolicyChange) -> list[Setting]:
 
 
 def last_approval() -> Head:
-    with connection.cursor() as cursor:
-        cursor.execute(_HEAD)
-        return cursor.fetchone() or (0, None)
+    rows = prepared.run(_HEAD)
+    return rows[0] if rows else (0, None)
 
 
 @lru_cache(maxsize=16)

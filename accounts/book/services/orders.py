@@ -28,8 +28,9 @@ from rules.engine.products import Product
 from rules.engine.sessions import session_at
 from rules.engine.text import N_
 from rules.engine.verdicts import Verdict
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
-from rules.foundation.bulk import chunks, update_all
+from rules.foundation.bulk import chunks, insert_all, update_all
 from rules.market.queries import load_calendar, load_products
 
 PERMISSION = "book.place_orders"
@@ -39,8 +40,8 @@ _CENT = Decimal("0.01")
 
 def lock_trader(account: Account) -> None:
     """All of one person's accounts, since the margin cap is shared between them."""
-    accounts = Account.objects.filter(trader_id=account.trader_id).order_by("pk")
-    list(accounts.select_for_update(no_key=True).values_list("pk"))
+    locking = "SELECT id FROM accounts_account WHERE trader_id = %s ORDER BY id FOR NO KEY UPDATE"
+    prepared.run(locking, [account.trader_id])
 
 
 @transaction.atomic(savepoint=False)
@@ -58,7 +59,9 @@ def place_order(account: Account, reference: str, order: Order, *, actor: Actor,
     checks.check_reference(reference, required=True)
     order = _validated(account, order, at)
     lock_trader(account)
-    if earlier := WorkingOrder.objects.filter(account=account, reference=reference).order_by().first():
+    named = "account_id = %s AND reference = %s"
+    if legs := prepared.select(WorkingOrder, named, [account.pk, reference]):
+        earlier = min(legs, key=lambda leg: leg.pk)
         was = Order(earlier.contract, earlier.lots, earlier.price, earlier.day_trade)
         if was != order or earlier.decision is None:
             raise checks.reference_reused(reference)
@@ -70,7 +73,7 @@ def place_order(account: Account, reference: str, order: Order, *, actor: Actor,
     product = question.market.product(product_of(order.contract))
     held = _new_order(account, reference, order, decision, product, question.market.calendar, at)
     held.lot_margin = _lot_margin(question)
-    held.save()
+    insert_all([held])
     mark_changed([account.pk], at)
     return Checked(decision, held)
 

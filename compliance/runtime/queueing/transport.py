@@ -10,6 +10,7 @@ from pgmq import PGMQueue
 from psycopg_pool import ConnectionPool
 
 from compliance.runtime.databases import conninfo
+from rules.foundation import prepared
 
 POOL_TIMEOUT_SECONDS = 3
 SEND = "SELECT pgmq.send(%(queue)s::text, %(message)s::jsonb)"
@@ -33,11 +34,10 @@ class Channel(stock.Channel):
         """A thousand fills each ask for a pass of the monitor, and one that has not begun serves them all."""
         queue = self._queue_name(queue)
         values = {"task": message["headers"].get("task"), "body": message["body"]}
-        with connection.cursor() as cursor:
-            cursor.execute(
-                SEND + UNLESS_WAITING.format(queue=queue),
-                {"queue": queue, "message": json.dumps(message), **values},
-            )
+        prepared.run(
+            SEND + UNLESS_WAITING.format(queue=queue),
+            {"queue": queue, "message": json.dumps(message), **values},
+        )
 
 
 class Transport(stock.Transport):

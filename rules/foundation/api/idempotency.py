@@ -16,11 +16,14 @@ from rest_framework.response import Response
 
 from rules.engine.errors import InvalidInput, Refusal
 from rules.engine.text import N_
+from rules.foundation import prepared
 from rules.foundation.locks import lock_name
 from rules.foundation.models import IdempotentRequest
 
 HEADER = "Idempotency-Key"
 LONGEST_KEY = 200
+_KEEP = f"""INSERT INTO {IdempotentRequest._meta.db_table} (user_id, key, fingerprint, status, body, at)
+            VALUES (%s, %s, %s, %s, %s, %s)"""
 
 
 @transaction.atomic
@@ -38,7 +41,7 @@ def answer_once(request: Request, act: Callable[[], Response]) -> Response:
     user_id: Any = request.user.pk
     lock_name(f"idempotency:{user_id}:{key}")
     fingerprint = _fingerprint(request)
-    if earlier := IdempotentRequest.objects.filter(user_id=user_id, key=key).first():
+    for earlier in prepared.select(IdempotentRequest, "user_id = %s AND key = %s", [user_id, key]):
         if earlier.fingerprint != fingerprint:
             raise Refusal(
                 "idempotency_key_reused",
@@ -49,14 +52,8 @@ def answer_once(request: Request, act: Callable[[], Response]) -> Response:
             json.loads(earlier.body or "null"), earlier.status, headers={"Idempotent-Replay": "true"}
         )
     response = act()
-    IdempotentRequest.objects.create(
-        user_id=user_id,
-        key=key,
-        fingerprint=fingerprint,
-        status=response.status_code,
-        body=JSONRenderer().render(response.data).decode(),
-        at=timezone.now(),
-    )
+    body = JSONRenderer().render(response.data).decode()
+    prepared.run(_KEEP, [user_id, key, fingerprint, response.status_code, body, timezone.now()])
     return response
 
 

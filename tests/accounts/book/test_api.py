@@ -206,3 +206,18 @@ def test_the_pre_trade_check_takes_few_queries(api, account):
         api("orders", 201, reference="A", contract=TX, lots=1)
     statements = [each["sql"] for each in captured if "SAVEPOINT" not in each["sql"]]
     assert len(statements) <= 19
+
+
+def test_an_order_takes_the_same_few_queries_however_much_is_held(api, account):
+    def queries_of(reference):
+        with CaptureQueriesContext(connection) as queries:
+            api("orders", 201, reference, reference=reference, contract=TX, lots=1, price=20000)
+        return len(queries)
+
+    api("deposits", 201, amount=9_000_000)
+    queries_of("first")  # also reads the reference data
+    few = queries_of("second")
+    for n in range(5):
+        api("fills", 201, reference=f"F{n}", contract=TX, lots=1, price="20000")
+        queries_of(f"more{n}")
+    assert queries_of("last") == few <= 28
