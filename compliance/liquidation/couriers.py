@@ -41,6 +41,7 @@ COURIERS = [
         failed=note_refusals,
         title=Gateway.HTTP.label,
         threads=8,
+        is_out_of_date=messages.is_out_of_date,
     ),
     Courier(
         messages.SIMULATOR_TOPIC,

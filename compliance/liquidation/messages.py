@@ -1,10 +1,12 @@
 """What the firm's order system is sent. This format is public: add fields, rename none."""
 
 from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from accounts.models import Account
 from compliance.liquidation.models import Gateway, LiquidationOrder
+from compliance.outbox.models import Message
 from compliance.outbox.services import Outgoing
 from rules.decisions.hashing import digest_of
 
@@ -13,7 +15,11 @@ SIMULATOR_TOPIC = "order_simulator"
 _TOPICS: dict[str, str] = {Gateway.HTTP: HTTP_TOPIC, Gateway.SIMULATOR: SIMULATOR_TOPIC}
 
 
-def about(orders: Sequence[LiquidationOrder], cancellations: Sequence[LiquidationOrder]) -> list[Outgoing]:
+def about(
+    orders: Sequence[LiquidationOrder],
+    cancellations: Sequence[LiquidationOrder],
+    session_ends: Mapping[str, datetime],
+) -> list[Outgoing]:
     """Cancellations go first. The manual desk reads the orders themselves, so it is sent nothing."""
     numbers = _numbers({order.account_id for order in (*orders, *cancellations)})
     return [
@@ -29,7 +35,12 @@ def about(orders: Sequence[LiquidationOrder], cancellations: Sequence[Liquidatio
             if order.gateway in _TOPICS
         ),
         *(
-            Outgoing(_TOPICS[order.gateway], order.reference, _order(order, numbers), order.account_id)
+            Outgoing(
+                _TOPICS[order.gateway],
+                order.reference,
+                _order(order, numbers, session_ends[order.contract]),
+                order.account_id,
+            )
             for order in orders
             if order.gateway in _TOPICS
         ),
@@ -49,7 +60,7 @@ def about_traders_orders(references: Mapping[int, Sequence[str]]) -> list[Outgoi
     ]
 
 
-def _order(order: LiquidationOrder, numbers: Mapping[int, str]) -> dict[str, Any]:
+def _order(order: LiquidationOrder, numbers: Mapping[int, str], valid_until: datetime) -> dict[str, Any]:
     return {
         "type": "order",
         "reference": order.reference,
@@ -62,7 +73,14 @@ def _order(order: LiquidationOrder, numbers: Mapping[int, str]) -> dict[str, Any
         "day_trade": order.day_trade,
         "reason": order.liquidation.reason,
         "cancel_first": order.cancel_first.splitlines(),
+        "valid_until": valid_until.isoformat(),
     }
+
+
+def is_out_of_date(message: Message, at: datetime) -> bool:
+    """An order is for one session. In the next, its product may be exempt, or its account sound again."""
+    until = message.payload.get("valid_until")
+    return until is not None and at >= datetime.fromisoformat(until)
 
 
 def _numbers(account_ids: Collection[int]) -> dict[int, str]:

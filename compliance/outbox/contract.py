@@ -41,6 +41,7 @@ class Courier:
     The callbacks take a batch. They run in the transaction that records it, with its accounts locked.
     Without `failed`, giving a message up raises an alert. `attempted` replaces the outbox's log of tries.
     With `threads`, `send` runs on that many at once and must not use the database.
+    A message that `is_out_of_date` is not sent, and waits for its app to abandon it.
     """
 
     topic: str
@@ -53,6 +54,7 @@ class Courier:
     threads: int = 0
     most_tries: int | None = None
     batch: int = 200
+    is_out_of_date: Callable[[Message, datetime], bool] | None = None
 
 
 def couriers(lane: Lane | None = None) -> list[Courier]:

@@ -14,12 +14,14 @@ from django.db import connection, transaction
 
 from compliance.outbox.contract import Courier, Result, ServerDown, TryAgain, Undeliverable
 from compliance.outbox.models import Message
+from rules.engine.text import N_
 
 logger = logging.getLogger(__name__)
 
 # A slow server's batch is cut short, so that what did leave is recorded and acted on.
 LONGEST_BATCH_SECONDS = 1.0
 LONGEST_DETAIL = 1000
+OUT_OF_DATE = N_("It is out of date, and was not sent.")
 
 
 @cache
@@ -62,6 +64,8 @@ class Sending:
                 return
 
     def _send(self, message: Message) -> Result:
+        if self.courier.is_out_of_date and self.courier.is_out_of_date(message, self._now()):
+            return Result(message, self._now(), OUT_OF_DATE, TryAgain)
         # Inside a caller's transaction, one message's database error must not spoil the others.
         guarded = not self.courier.threads and connection.in_atomic_block
         try:

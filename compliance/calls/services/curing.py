@@ -13,6 +13,7 @@ from accounts.standing import lock_accounts
 from compliance.calls.decisions import DEADLINE, PAYMENT
 from compliance.calls.models import MarginCall
 from compliance.liquidation.services import Mandate, open_liquidations
+from compliance.notices.models import Medium, Notice
 from rules.alerts.troubles import Troubles
 from rules.decisions.services import Draft, record_all, subject_of
 from rules.engine.account import ZERO, AccountQuestion
@@ -86,9 +87,14 @@ def _judge(account_ids: Sequence[int], deadline: datetime, at: datetime) -> None
             call.paid, call.status, call.closed_at = paid, draft.verdict.outcome, at
             judged.append(call)
             drafts.append(draft)
+    untold = _untold(judged, deadline)
     mandates = [
         Mandate(
-            call.account_id, Reason.MARGIN_CALL, decision.pk, call.notice_id, needs_dealer=call.came_too_late
+            call.account_id,
+            Reason.MARGIN_CALL,
+            decision.pk,
+            call.notice_id,
+            needs_dealer=call.came_too_late or call.notice_id in untold,
         )
         for call, decision in zip(judged, record_all(drafts, actor=SYSTEM, at=at), strict=True)
         if call.status == Status.UNCURED
@@ -99,6 +105,15 @@ def _judge(account_ids: Sequence[int], deadline: datetime, at: datetime) -> None
             call.liquidation_id = opened[call.account_id].pk
     update_all(judged, ("paid", "status", "closed_at", "liquidation"))
     troubles.save(account_ids)
+
+
+def _untold(calls: Sequence[MarginCall], deadline: datetime) -> set[int]:
+    """The notices that a server was to send, and had not by the deadline: the trader had no chance to pay."""
+    notices = Notice.objects.filter(
+        pk__any=[call.notice_id for call in calls if call.notice_id],
+        channels__overlap=[Medium.SMS, Medium.EMAIL],
+    )
+    return set(notices.exclude(sent_at__lte=deadline).values_list("pk", flat=True))
 
 
 def _assess(call: MarginCall, paid: Decimal, then: AccountQuestion, now: AccountQuestion) -> Draft:

@@ -9,7 +9,13 @@ from django.db.models import F, Q
 from accounts.book.queries import load_questions
 from accounts.standing import lock_accounts
 from compliance.liquidation.models import Controls, Liquidation, LiquidationOrder
-from compliance.liquidation.services.following import cancel, fit_to_positions, settle_orders
+from compliance.liquidation.services.following import (
+    cancel,
+    fit_to_positions,
+    in_this_session,
+    recall_undelivered,
+    settle_orders,
+)
 from compliance.liquidation.services.planning import JOB, TROUBLE, adopt, next_phase, plan
 from compliance.liquidation.services.results import end_liquidations
 from compliance.liquidation.services.sending import Dispatch
@@ -18,6 +24,7 @@ from compliance.notices.models import Notice
 from rules.alerts.troubles import Troubles
 from rules.engine.account import AccountQuestion
 from rules.engine.liquidation import PlanOutcome, Reason, actionable_lots
+from rules.engine.marks import board_for
 from rules.engine.risk import RiskOutcome, assess_risk
 from rules.foundation.actors import SYSTEM
 from rules.foundation.bulk import chunks
@@ -87,6 +94,7 @@ class _Run:
         sheet = self.sheet
         settle_orders(sheet, account_id)
         fit_to_positions(sheet, self.dispatch, account_id, q)
+        recall_undelivered(sheet, self.dispatch, account_id, q)
         # Those that close everything go first: the others then see their orders as cover.
         for liquidation in sorted(sheet.liquidations[account_id], key=lambda each: not _closes_all(each)):
             has_more = False
@@ -104,12 +112,13 @@ class _Run:
         held = [order for order in self.sheet.orders_of(liquidation) if order.is_held]
         if not held:
             return
-        is_due = liquidation.released_at is not None or assess_risk(q).outcome == RiskOutcome.LIQUIDATE
+        begun = [in_this_session(liquidation.released_at, order, q) for order in held]
+        is_due = all(begun) or assess_risk(q).outcome == RiskOutcome.LIQUIDATE
         actionable = actionable_lots(q)
-        for order in held:
+        for order, is_begun in zip(held, begun, strict=True):
             if order.contract not in actionable:
                 self.sheet.withdraw(order, Why.SESSION_ENDED)
-            elif not is_due:
+            elif not (is_begun or is_due):
                 self.sheet.withdraw(order, Why.NO_LONGER_DUE)
 
     def _plan_again(self, liquidation: Liquidation, q: AccountQuestion) -> bool:
@@ -140,16 +149,16 @@ class _Run:
         later = [order.not_before for order in held if order.not_before > self.at]
         liquidation.look_at = min([next_phase(q), *later])
         if liquidation.status != Status.STOPPING:
-            liquidation.status = self._release(liquidation, held) if orders else Status.WAITING
+            liquidation.status = self._release(liquidation, held, q) if orders else Status.WAITING
 
-    def _release(self, liquidation: Liquidation, held: list[LiquidationOrder]) -> Status:
+    def _release(self, liquidation: Liquidation, held: list[LiquidationOrder], q: AccountQuestion) -> Status:
         notice_time = self.notice_times.get(liquidation.notice_id)
         if held and liquidation.notice_id is not None and notice_time is None:
             return Status.AWAITING_NOTICE
         if held and not liquidation.may_go(self.sheet.controls):
             return Status.AWAITING_DEALER
         if ready := [order for order in held if order.not_before <= self.at]:
-            self.dispatch.release(liquidation, ready, notice_time)
+            self.dispatch.release(liquidation, ready, notice_time, board_for(q.market, q.at))
         return Status.WORKING
 
 

@@ -1,10 +1,13 @@
 """Keeps an account's liquidation orders in step with their fills and with what it still holds."""
 
-from compliance.liquidation.models import Liquidation, LiquidationOrder
+from datetime import datetime
+
+from compliance.liquidation.models import Gateway, Liquidation, LiquidationOrder
 from compliance.liquidation.services.sending import Dispatch
 from compliance.liquidation.services.worksheet import Why, Worksheet
 from rules.engine.account import AccountQuestion
 from rules.engine.holdings import net_lots
+from rules.engine.marks import board_for
 from rules.engine.trades import closable
 
 Status = LiquidationOrder.Status
@@ -41,6 +44,21 @@ def fit_to_positions(sheet: Worksheet, dispatch: Dispatch, account_id: int, q: A
             sheet.note_order(order, "reduced", why=Why.POSITION_CLOSED.value)
         else:
             cancel(sheet, dispatch, order, Why.POSITION_CLOSED)
+
+
+def recall_undelivered(sheet: Worksheet, dispatch: Dispatch, account_id: int, q: AccountQuestion) -> None:
+    """Orders that the gateway had not taken when their session ended."""
+    for order in sheet.open_orders(account_id):
+        if (
+            order.gateway == Gateway.HTTP
+            and order.accepted_at is None
+            and not in_this_session(order.sent_at, order, q)
+        ):
+            cancel(sheet, dispatch, order, Why.SESSION_ENDED)
+
+
+def in_this_session(time: datetime | None, order: LiquidationOrder, q: AccountQuestion) -> bool:
+    return time is not None and time >= board_for(q.market, q.at)[order.contract].session.since
 
 
 def cancel(sheet: Worksheet, dispatch: Dispatch, order: LiquidationOrder, why: Why) -> None:

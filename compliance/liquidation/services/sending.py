@@ -11,6 +11,7 @@ from compliance.liquidation.waking import kick
 from compliance.outbox.services import abandon, enqueue, withdraw
 from rules.alerts.services import draft_alert, raise_alerts
 from rules.engine.liquidation import Reason
+from rules.engine.marks import Board
 from rules.engine.text import N_
 from rules.foundation.actors import SYSTEM
 
@@ -24,12 +25,18 @@ class Dispatch:
         self._sheet = sheet
         self._released: list[tuple[Liquidation, Sequence[LiquidationOrder], datetime | None]] = []
         self._cancelled: list[LiquidationOrder] = []
+        self._session_ends: dict[str, datetime] = {}
 
     def release(
-        self, liquidation: Liquidation, orders: Sequence[LiquidationOrder], notice_time: datetime | None
+        self,
+        liquidation: Liquidation,
+        orders: Sequence[LiquidationOrder],
+        notice_time: datetime | None,
+        board: Board,
     ) -> None:
         sheet = self._sheet
         for order in orders:
+            self._session_ends[order.contract] = board[order.contract].session.until
             sheet.change(
                 order, status=Status.WORKING, gateway=sheet.controls.gateway_in_use.value, sent_at=sheet.at
             )
@@ -59,7 +66,7 @@ class Dispatch:
             sent += orders
         cancellations = self._still_to_cancel()
         if sent or cancellations:
-            enqueue(messages.about(sent, cancellations), sheet.at)
+            enqueue(messages.about(sent, cancellations, self._session_ends), sheet.at)
 
     def _cancel_traders_orders(self) -> Mapping[int, list[str]]:
         cancelled: dict[int, list[str]] = {}
