@@ -1,18 +1,25 @@
-"""A real mail server and a real HTTP gateway on the loopback address, which can be made to misbehave."""
+"""A real mail server, HTTP gateway and Redis on this machine, which can be made to misbehave."""
 
 import asyncio
 import email
 import email.policy
 import hmac
 import json
+import os
+import shutil
 import socket
+import subprocess
+import tempfile
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 from aiosmtpd.controller import Controller
+
+from tests.processes import wait_until
 
 HOST = "127.0.0.1"
 SECRET = "made-up-gateway-secret"
@@ -152,6 +159,24 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
 
+class Redis:
+    """It keeps nothing on disk, so a restart loses every queue."""
+
+    def __init__(self, folder):
+        self.folder, self.socket = folder, Path(folder) / "redis"
+        self.url = f"redis+socket://{self.socket}"
+
+    def start(self):
+        options = ["--port", "0", "--unixsocket", self.socket, "--save", "", "--dir", self.folder]
+        self._process = subprocess.Popen(["redis-server", *options], stdout=subprocess.DEVNULL)
+        wait_until(self.socket.exists)
+
+    def stop(self):
+        self._process.kill()
+        self._process.wait()
+        self.socket.unlink(missing_ok=True)
+
+
 def _running(server):
     server.start()
     yield server
@@ -180,3 +205,11 @@ def order_gateway(settings):
         settings.SANDBOX = False
         settings.ORDER_GATEWAY_URL, settings.ORDER_GATEWAY_SECRET = gateway.url, SECRET
         yield gateway
+
+
+@pytest.fixture
+def redis_server():
+    if not shutil.which("redis-server") and not os.environ.get("CI"):
+        pytest.skip("Install redis-server.")
+    with tempfile.TemporaryDirectory() as folder:
+        yield from _running(Redis(folder))

@@ -5,11 +5,13 @@ Each account holds 3 TX bought at 22,000 with NT$249,000, which is exactly their
 
 import time
 from collections import Counter, namedtuple
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from decimal import Decimal
 
 import psycopg
+from django.conf import settings
 from django.db import connection
+from django.test import override_settings
 
 from accounts.book.queries import net_positions
 from accounts.book.services import FillEntry, deposit, record_fills
@@ -25,7 +27,7 @@ from compliance.outbox.models import Message
 from compliance.outbox.tasks import deliver_notices, deliver_orders
 from compliance.oversight.integrity.services import verify_history
 from compliance.runtime.databases import conninfo
-from compliance.runtime.queueing import QUEUES
+from compliance.runtime.queueing import QUEUES, tables
 from rules.engine.calendar import local_date
 from rules.foundation.actors import SYSTEM
 from rules.market.services import install_terms, push_prices, record_settlements
@@ -84,6 +86,18 @@ class Firm:
     def start(self, *commands):
         return self.processes.start(*commands or (WORKER, "beat"), **self.environment)
 
+    def use_broker(self, url):
+        """This process cannot change its own broker, so beat alone wakes the workers."""
+        self.environment["CELERY_BROKER_URL"] = url
+        settings.KICK_TASKS = False
+        tables.purge()
+
+    def without_waking(self):
+        return override_settings(KICK_TASKS=False)
+
+    def is_idle(self):
+        return not any(tables.lengths().values())
+
     def kill(self, *children):
         for child in children:
             self.processes.kill(child)
@@ -124,6 +138,10 @@ class Firm:
     def await_notices(self, kind, count):
         wait_until(lambda: Notice.objects.filter(kind=kind, sent_at__isnull=False).count() >= count)
 
+    def await_calls(self, count):
+        self.await_notices("margin_call", count)
+        self.await_notices("call_letter", count)
+
     def await_liquidations(self, status, count):
         wait_until(lambda: Liquidation.objects.filter(status=status).count() >= count)
 
@@ -133,16 +151,16 @@ class Firm:
 
     def run_each_task(self):
         """What has not happened after this was not going to."""
-        for task in TASKS:
+        for task in TASKS if settings.KICK_TASKS else TASKS[1:]:  # Beat asks for a close only every 15 s.
             since = time.monotonic()
             task.kick()
             wait_until(lambda: any(r.task == task.name and r.began > since for r in self.runs()))  # noqa: B023
 
     @contextmanager
-    def holding(self, model, mode="EXCLUSIVE"):
+    def holding(self, model):
         """Stops a worker inside its transaction, at the table. Gives a count of those stopped."""
-        with psycopg.connect(conninfo(connection.settings_dict)) as holder:
-            holder.execute(f"LOCK TABLE {model._meta.db_table} IN {mode} MODE")
+        with closing(psycopg.connect(conninfo(connection.settings_dict))) as holder:
+            holder.execute(f"LOCK TABLE {model._meta.db_table} IN EXCLUSIVE MODE")
             yield _waiting_for_locks
 
     def finish(self, lots, price, notices, accounts=None):

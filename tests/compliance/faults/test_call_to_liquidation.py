@@ -15,7 +15,7 @@ def test_an_unpaid_call_is_liquidated_at_its_deadline_by_a_real_worker_and_beat(
     unpaid, paid = firm.open_accounts(2)
     firm.start()
     firm.settle_low()
-    firm.await_notices("call_letter", 2)
+    firm.await_calls(2)
     terms = set(MarginCall.objects.values_list("amount", "deadline"))
     assert terms == {(60000, taipei(f"{TUESDAY} 12:00"))}
     deposit(paid, Decimal(60000), **firm.by)
