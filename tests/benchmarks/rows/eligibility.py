@@ -10,6 +10,7 @@ from rules.engine.account import Category
 from rules.engine.eligibility import OpeningQuestion, judge_opening
 from rules.engine.eligibility.dates import age_on, whole_months
 from rules.rulebooks import DEFAULT_RULEBOOK, thresholds_on
+from tests.benchmarks.bench import Figure, row
 
 DAY = date(2025, 3, 10)
 APPLICANTS, ROUNDS = 1000, 21
@@ -73,8 +74,9 @@ def peer_facts(q):
     }
 
 
-def compare():
-    """Seconds a decision, ours and the peer's: the median of rounds taken in turn."""
+@row(5)
+def eligibility(bench):
+    """The median of rounds taken in turn."""
     import zen
 
     thresholds = thresholds_on(DAY, DEFAULT_RULEBOOK)
@@ -98,4 +100,7 @@ def compare():
         answer = engine.evaluate("opening", each, traced)
         assert answer["trace"]["q13"]["traceData"], "The peer gave no trace."
         assert answer["result"]["eligible"] == (judge_opening(question).outcome == "eligible"), question
-    return median(ours) / APPLICANTS, median(theirs) / APPLICANTS
+    ours, theirs = (median(rounds) / APPLICANTS * 1e6 for rounds in (ours, theirs))
+    yield Figure("One opening decision, with all its checks", ours, "µs")
+    yield Figure("zen-engine, trace on", theirs, "µs")
+    yield Figure("Against zen-engine", ours / theirs, "×", at_most=1)

@@ -1,0 +1,64 @@
+"""The pre-trade check over HTTP, as an order system calls it, while the monitor follows each order."""
+
+import json
+from random import Random
+from statistics import median
+
+from django.utils import timezone
+
+from compliance.access.services.clients import create_client, issue_token
+from compliance.monitor.models import RiskState
+from rules.decisions.models import Decision
+from rules.foundation.actors import SYSTEM
+from rules.foundation.models import IdempotentRequest
+from tests.benchmarks.bench import Figure, percentile, row
+from tests.benchmarks.book import FRAGILE_EVERY
+from tests.benchmarks.serving import serving
+from tests.processes import wait_until
+
+WARM_UP, ORDERS = 100, 2000
+
+
+def orders_for(book):
+    """From accounts that the crash spares, so that no other row is changed. Some cannot afford theirs."""
+    random, market = Random(7), book.market
+    futures = [f"{code} {market.months[code][0]}" for code in ("TX", "MTX", "MTX", "TMF", "TMF")]
+    options = [f"TXO {market.months['TXO'][0]} {series}" for series in ("22500 C", "21900 P")]
+    serials = [serial for serial in range(len(book.account_ids)) if serial % FRAGILE_EVERY]
+    for number in range(WARM_UP + ORDERS):
+        contract = random.choice(futures + options)
+        yield {
+            "account": f"{random.choice(serials):07}",
+            "reference": f"B{number}",
+            "contract": contract,
+            "lots": random.choice((1, 1, 2, -1, -1, -2)),
+            "price": str(market.prices[contract]),
+        }
+
+
+def send(visitor, token, orders):
+    """Each one's status and milliseconds, one after another with no pause."""
+    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
+    for order in orders:
+        once = {**headers, "Idempotency-Key": order["reference"]}
+        status, content, taken = visitor.timed("POST", "/api/v1/orders/", once, json.dumps(order).encode())
+        assert status in (201, 409) and json.loads(content)["decision"], content
+        yield status, taken
+
+
+@row(25)
+def pretrade(bench):
+    orders = list(orders_for(bench.book))
+    now = {"actor": SYSTEM, "at": timezone.now()}
+    client = create_client("Made-up order system", **now)
+    token = issue_token(client, ["book:write"], **now)
+    with bench.running("worker risk"), serving(bench.environment) as visitor:
+        began = timezone.now()
+        list(send(visitor, token, orders[:WARM_UP]))
+        wait_until(RiskState.objects.filter(judged_at__gte=began).exists, timeout=600)
+        statuses, times = zip(*send(visitor, token, orders[WARM_UP:]), strict=True)
+    assert Decision.objects.filter(kind="order", user=client.user).count() == len(orders)
+    assert IdempotentRequest.objects.filter(user=client.user).count() == len(orders)
+    yield Figure("Pre-trade check over HTTP, p99", percentile(times, 99), "ms", at_most=25)
+    yield Figure("Median", median(times), "ms")
+    yield Figure("Orders accepted", statuses.count(201) / ORDERS * 100, "%")
