@@ -66,7 +66,13 @@ class Decision(AppendOnly):
         constraints = [models.UniqueConstraint(fields=["chain", "sequence"], name="one_decision_per_link")]
         indexes = [
             models.Index(fields=["account_id", "-id"], name="decision_by_account"),
-            models.Index(fields=["kind", "at"], name="decision_by_kind"),
+            models.Index(fields=["kind", "at", "id"], name="decision_by_kind"),
+            # What an account's page picks out from among a busy trader's accepted orders.
+            models.Index(
+                fields=["account_id", "-id"],
+                name="notable_by_account",
+                condition=models.Q(kind__in=["close", "risk"]) | models.Q(outcome="rejected"),
+            ),
             models.Index(fields=["subject"], name="decision_by_subject", condition=~models.Q(subject="")),
         ]
 

@@ -47,6 +47,10 @@ class DecisionAdmin(ByAccountId, RecordAdmin):
     most_counted = 1000
     facts = ["at", "result", "account", "concerns", "who", "rulebook", "policy_version"]
 
+    def get_ordering(self, request: HttpRequest) -> list[str]:
+        """One kind is listed in its index's order, or finding a rare one would read the whole log."""
+        return ["-at", "-pk"] if request.GET.get(KindFilter.parameter_name) in all_kinds() else ["-pk"]
+
     def sections(self, request: HttpRequest, decision: Decision) -> list[Section]:
         sections = [checks_section(decision.checks)] if decision.checks else []
         if decision.figures:

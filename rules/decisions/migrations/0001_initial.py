@@ -131,7 +131,15 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="decision",
-            index=models.Index(fields=["kind", "at"], name="decision_by_kind"),
+            index=models.Index(fields=["kind", "at", "id"], name="decision_by_kind"),
+        ),
+        migrations.AddIndex(
+            model_name="decision",
+            index=models.Index(
+                condition=models.Q(("kind__in", ["close", "risk"]), ("outcome", "rejected"), _connector="OR"),
+                fields=["account_id", "-id"],
+                name="notable_by_account",
+            ),
         ),
         migrations.AddIndex(
             model_name="decision",
