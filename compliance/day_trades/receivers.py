@@ -9,6 +9,7 @@ from django.dispatch import receiver
 from accounts.book.models import Fill
 from accounts.book.signals import cash_moved, fills_recorded
 from compliance.day_trades.models import DayTradeWatch
+from compliance.day_trades.tasks import follow_day_trades
 
 
 @receiver(fills_recorded)
@@ -18,4 +19,5 @@ def look_after_fills(fills: Sequence[Fill], at: datetime, **details: Any) -> Non
 
 @receiver(cash_moved)
 def look_now(account_ids: Collection[int], at: datetime, **details: Any) -> None:
-    DayTradeWatch.objects.filter(account_id__any=account_ids, closed_at=None).update(look_at=at)
+    if DayTradeWatch.objects.filter(account_id__any=account_ids, closed_at=None).update(look_at=at):
+        follow_day_trades.kick()

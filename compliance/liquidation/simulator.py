@@ -13,7 +13,8 @@ from accounts.standing import lock_accounts
 from compliance.liquidation.models import Controls, Gateway, LiquidationOrder
 from compliance.liquidation.services.reports import end_all
 from rules.engine.account import ZERO
-from rules.engine.marks import board_for
+from rules.engine.marks import Instrument, board_for
+from rules.engine.sessions import is_actionable
 from rules.engine.trades import closable
 from rules.foundation.actors import SYSTEM
 from rules.foundation.bulk import chunks
@@ -47,7 +48,7 @@ def _answer(orders: Sequence[LiquidationOrder], at: datetime) -> None:
         instrument, position = board[order.contract], held.setdefault(order.account_id, {})
         if order.status == Status.CANCELLING:
             ends.append((order, order.filled_lots, ""))
-        elif order.unfilled and instrument.session.is_open and instrument.quote.last is not None:
+        elif order.unfilled and _may_trade(instrument) and instrument.quote.last is not None:
             lots = closable(position.get(order.contract, 0), order.unfilled)
             position[order.contract] = position.get(order.contract, 0) + lots
             if lots:
@@ -56,6 +57,11 @@ def _answer(orders: Sequence[LiquidationOrder], at: datetime) -> None:
                 ends.append((order, order.filled_lots + lots, ""))
     end_all(ends, actor=SYSTEM, at=at)
     record_fills(fills, actor=SYSTEM, at=at)
+
+
+def _may_trade(instrument: Instrument) -> bool:
+    """An order that was left working waits out the night of an exempt product."""
+    return is_actionable(instrument.product, instrument.session.phase, checklist_signed=True)
 
 
 def _fill(order: LiquidationOrder, lots: int, price: Decimal, at: datetime) -> FillEntry:

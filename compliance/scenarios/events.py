@@ -5,7 +5,10 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from django.utils import translation
+
 from compliance.notices.models import Notice, NoticeKind
+from rules.alerts.models import Alert
 from rules.decisions.models import Decision
 from rules.engine.text import to_wire
 
@@ -15,11 +18,23 @@ Event = dict[str, Any]
 class EventLog:
     def __init__(self, names: Mapping[int, str]) -> None:
         self.events: list[Event] = []
-        self._names, self._last_read = names, 0
+        self._names, self._last_read, self._last_alert = names, 0, 0
         self._places = {account_id: place for place, account_id in enumerate(names)}
 
     def read(self) -> None:
-        """What one step or instant has led to, account by account."""
+        """What one step or instant has led to."""
+        self._read_decisions()
+        self._read_alerts()
+
+    def _read_alerts(self) -> None:
+        """Without them, an account that cannot be judged would look like one that is sound."""
+        with translation.override("en"):
+            for alert in Alert.objects.filter(pk__gt=self._last_alert).order_by("pk"):
+                self.add(alert.raised_at, alert.account_id, "alert", message=str(alert))
+                self._last_alert = alert.pk
+
+    def _read_decisions(self) -> None:
+        """Account by account."""
         new = list(Decision.objects.filter(pk__gt=self._last_read).defer("inputs", "checks").order_by("pk"))
         if not new:
             return
@@ -32,8 +47,9 @@ class EventLog:
             if found is not None:
                 self.add(decision.at, account_id, found[0], **found[1])
 
-    def add(self, at: datetime, account_id: int, event: str, **details: Any) -> None:
-        self.events.append(to_wire({"at": at, "account": self._names[account_id], "event": event, **details}))
+    def add(self, at: datetime, account_id: int | None, event: str, **details: Any) -> None:
+        account = None if account_id is None else self._names[account_id]
+        self.events.append(to_wire({"at": at, "account": account, "event": event, **details}))
 
 
 def _event(decision: Decision) -> tuple[str, dict[str, Any]] | None:

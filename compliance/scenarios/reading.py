@@ -6,7 +6,15 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from rules.cases.reading import TERMS_FIELDS, Fields, read_market, read_policy, read_rulebook, read_terms
+from rules.cases.reading import (
+    TERMS_FIELDS,
+    Fields,
+    read_balances,
+    read_market,
+    read_policy,
+    read_rulebook,
+    read_terms,
+)
 from rules.engine.account import ZERO, Terms
 from rules.engine.calendar import local_date
 from rules.engine.contracts import parse_contract
@@ -22,7 +30,7 @@ _DERIVED_TERMS = ("barred", "long_options_only")  # these follow from records, a
 class Holder:
     terms: Terms
     channels: list[str]
-    balance: Decimal
+    balances: Mapping[str, Decimal]
 
 
 @dataclass(frozen=True)
@@ -63,7 +71,8 @@ def read_scenario(raw: object) -> Scenario:
             raise entry.error("id", N_("%(path)s is given twice."), code="repeated_field")
         channels = entry.items("channels", optional=True)
         agreed = [channels.choice(index, _CHANNELS) for index in channels] or ["sms"]
-        accounts[name] = Holder(read_terms(entry, day, rulebook), agreed, entry.number("balance", ZERO))
+        balances = read_balances(entry) if "balance" in entry else {}
+        accounts[name] = Holder(read_terms(entry, day, rulebook), agreed, balances)
     steps: list[Step] = []
     for entry in entries:
         step = _read_step(entry, accounts, market)
@@ -84,6 +93,9 @@ def _read_step(entry: Fields, accounts: Collection[str], market: Market) -> Step
         product_for(market, parse_contract(name))
         return name
 
+    def price(value: Fields, key: str, name: str) -> Decimal:
+        return value.number(key, least=0 if parse_contract(name).is_option else None)
+
     def cash(value: Fields) -> dict[str, Any]:
         value.only("account", "amount", "currency")
         currency = value.choice("currency", CURRENCIES, HOME_CURRENCY)
@@ -95,14 +107,14 @@ def _read_step(entry: Fields, accounts: Collection[str], market: Market) -> Step
             "account": account(value),
             "contract": contract(value.contract()),
             "lots": value.lots(),
-            "price": value.number("price"),
+            "price": price(value, "price", value.contract()),
             "day_trade": value.flag("day_trade", False),
             "fee": value.number("fee", ZERO, least=0),
             "tax": value.number("tax", ZERO, least=0),
         }
 
     def prices(value: Fields) -> dict[str, Decimal]:
-        return {contract(name): value.number(key) for name, key in value.contracts().items()}
+        return {contract(name): price(value, key, name) for name, key in value.contracts().items()}
 
     def spots(value: Fields) -> dict[str, Decimal]:
         return {market.product(code).code: value.number(code) for code in value}

@@ -31,9 +31,10 @@ def stage(scenario: Scenario, at: datetime, first_day: date) -> dict[str, Accoun
     entries = [_entry(serial, holder, day) for serial, holder in enumerate(scenario.accounts.values(), 1)]
     accounts = dict(zip(scenario.accounts, register_accounts(entries, actor=SYSTEM, at=at), strict=True))
     balances = [
-        CashEntry(accounts[name].pk, holder.balance)
+        CashEntry(accounts[name].pk, amount, currency)
         for name, holder in scenario.accounts.items()
-        if holder.balance
+        for currency, amount in holder.balances.items()
+        if amount
     ]
     record_cash(balances, actor=SYSTEM, at=at)
     return accounts

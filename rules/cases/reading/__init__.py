@@ -1,6 +1,6 @@
 """Strict readers of the public JSON formats. Every error names the field at fault."""
 
-from rules.cases.reading.accounts import TERMS_FIELDS, read_account, read_question, read_terms
+from rules.cases.reading.accounts import TERMS_FIELDS, read_account, read_balances, read_question, read_terms
 from rules.cases.reading.cases import Case, read_case, read_policy, read_rulebook, read_thresholds
 from rules.cases.reading.documents import load_json
 from rules.cases.reading.fields import Fields
@@ -12,6 +12,7 @@ __all__ = [
     "Fields",
     "load_json",
     "read_account",
+    "read_balances",
     "read_case",
     "read_market",
     "read_policy",

@@ -86,7 +86,7 @@ def read_account(account: Fields, day: date, rulebook: str = DEFAULT_RULEBOOK) -
     surcharges = account.child("surcharges", optional=True)
     return AccountState(
         terms=read_terms(account, day, rulebook),
-        balances=_read_balances(account),
+        balances=read_balances(account),
         positions=tuple(map(read_position, account.children("positions", optional=True))),
         pooled_positions=tuple(map(read_position, account.children("pooled_positions", optional=True))),
         combinations=tuple(map(_read_combination, account.children("combinations", optional=True))),
@@ -116,7 +116,7 @@ def _code(text: str) -> str:
     return text.strip().upper()
 
 
-def _read_balances(account: Fields) -> dict[str, Decimal]:
+def read_balances(account: Fields) -> dict[str, Decimal]:
     if not isinstance(account.raw.get("balance"), dict):
         return {HOME_CURRENCY: account.number("balance")}
     balances = account.child("balance").only(*CURRENCIES)

@@ -39,6 +39,22 @@ def test_ordinary_lots_stay():
     assert lines(steps) == [REMINDER, FORCED, "03-10 13:30 liquidation_report"]
 
 
+def test_a_liquidation_for_a_call_does_not_put_off_the_timetable():
+    steps = [
+        deposit(MONDAY, "08:50", 249000),
+        fill(MONDAY, "09:00", TX, 3, 22000),
+        settle(MONDAY, TX, 21880),
+        fill(TUESDAY, "09:00", TX, 1, 21880, day_trade=True),
+    ]
+    assert lines(steps)[2:] == [
+        "03-11 12:00 liquidation margin_call TX 202503 -2",
+        "03-11 12:00 liquidation_report",
+        "03-11 13:00 day_trade_reminder",
+        "03-11 13:30 liquidation day_trade TX 202503 -1",
+        "03-11 13:30 liquidation_report",
+    ]
+
+
 def test_what_is_left_stays_if_the_account_covers_ordinary_margin():
     steps = [
         *STUCK,

@@ -103,3 +103,14 @@ def test_one_account_without_a_margin_stops_no_other():
     steps = [*ONE_TX, fill(MONDAY, "09:00", "TF 202503", 1, 2000, "B"), price(MONDAY, "10:00", TX, 21650)]
     lines = told(steps, (MONDAY, "13:00"), accounts=[{"id": "B"}, {"id": "A"}])
     assert lines == ["03-10 10:00 A high_risk_notice", *closed("03-10 10:00 A", "TX 202503 -1")]
+
+
+def test_an_order_left_working_does_not_close_tx_at_night():
+    steps = [
+        deposit(MONDAY, "08:50", 83000),
+        fill(MONDAY, "09:00", TX, 1, 22000),
+        step(MONDAY, "09:30", gateway="no_fill"),
+        price(MONDAY, "10:00", TX, 21650),
+        step(MONDAY, "20:00", gateway="fill"),
+    ]
+    assert told(steps, (TUESDAY, "09:00"))[-1] == "03-11 08:45 liquidation_report"
