@@ -2,13 +2,13 @@
 
 import shutil
 import sys
-from importlib.util import find_spec
 
 from django.conf import settings
 from django.db import connection
 from django.test.utils import override_settings
 from django.utils import timezone, translation
 
+from compliance.demo.populate import populate
 from compliance.runtime import demo_users
 from compliance.runtime.embedded import prepare_embedded
 
@@ -25,10 +25,7 @@ def prepare_demo(*, reset: bool) -> None:
         cursor.execute("SET synchronous_commit = off")
     with override_settings(KICK_TASKS=False):
         demo_users.create_demo_users(timezone.now())
-        if find_spec("compliance.demo") and find_spec("compliance.demo.populate"):
-            from compliance.demo.populate import populate
-
-            populate()
+        populate()
     connection.close()
     demo_users.open_demo()
 
