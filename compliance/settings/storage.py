@@ -16,6 +16,15 @@ IN_CHECKOUT = (BASE_DIR / "manage.py").exists() and (BASE_DIR / "templates").is_
 DEMO = env.flag("FENGKONG_DEMO")
 SANDBOX = DEMO or env.flag("FENGKONG_SANDBOX")  # Notices and orders reach no real server.
 
+# Without these, a process waits for hours on a database server whose machine has vanished.
+_TIMEOUTS = {
+    "connect_timeout": 10,
+    "keepalives_idle": 15,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 30_000,
+}
+
 
 def _data_folder() -> Path:
     installed = Path(env.text("XDG_DATA_HOME", "~/.local/share")) / "fengkong"
@@ -35,7 +44,7 @@ def _database(url: str) -> dj_database_url.DBConfig:
         database = dj_database_url.parse(url, conn_max_age=None, conn_health_checks=True)
     except ValueError:
         raise CannotRun("DATABASE_URL must look like postgresql://user:password@host:5432/name.") from None
-    database.setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
+    database["OPTIONS"] = _TIMEOUTS | database.get("OPTIONS", {})
     return database
 
 

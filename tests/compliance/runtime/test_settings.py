@@ -2,6 +2,7 @@ import pytest
 
 from compliance.runtime.errors import CannotRun
 from compliance.settings import environment
+from compliance.settings.storage import _database
 
 PRODUCTION = {
     "FENGKONG_URL": "https://risk.example.invalid",
@@ -61,3 +62,8 @@ def test_a_secret_may_be_in_a_file(monkeypatch, tmp_path):
     (tmp_path / "key").write_text("made-up\n")
     monkeypatch.setenv("FENGKONG_EXAMPLE_FILE", str(tmp_path / "key"))
     assert environment.secret("FENGKONG_EXAMPLE") == "made-up"
+
+
+def test_a_connection_gives_up_on_a_dead_network_as_the_url_says_or_else_soon():
+    options = _database("postgresql://db.example.invalid/real?keepalives_idle=60")["OPTIONS"]
+    assert (int(options["keepalives_idle"]), options["tcp_user_timeout"]) == (60, 30_000)
