@@ -30,7 +30,11 @@ def visible(records: QuerySet[Any], user: Any, path: str = "account_id") -> Quer
     """`path` leads from a record to its account's id."""
     if not is_introducer(user):
         return records
-    return records.filter(**{f"{path}__in": Account.objects.filter(introducer__staff=user).values("pk")})
+    # With the brokers' ids in hand, PostgreSQL knows how many accounts to plan for.
+    brokers = list(user.introducing_brokers.values_list("pk", flat=True))
+    if records.model is Account:
+        return records.filter(introducer__any=brokers)
+    return records.filter(**{f"{path}__in": Account.objects.filter(introducer__any=brokers).values("pk")})
 
 
 def visible_traders(traders: QuerySet[Any], user: Any) -> QuerySet[Any]:

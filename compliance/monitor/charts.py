@@ -3,7 +3,8 @@
 from decimal import Decimal
 from itertools import pairwise
 
-from django.db.models import Count, Q
+from django.contrib.postgres.fields import ArrayField
+from django.db.models import Count, Func, IntegerField, Value
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
@@ -11,6 +12,7 @@ from accounts.scope import visible
 from compliance.monitor.models import RiskState
 from rules.foundation.charts import Bar, bar_chart
 from rules.foundation.display import percent
+from rules.foundation.fields import ExactField
 from rules.foundation.pages import Section
 
 BOUNDS = tuple(map(Decimal, ("0.25", "0.5", "0.75", "1", "1.5", "2", "3")))
@@ -28,8 +30,8 @@ def spread_chart(request: HttpRequest) -> Section:
 
 
 def _counts(request: HttpRequest) -> list[int]:
-    below = {
-        str(place): Count("pk", filter=Q(risk_indicator__lt=bound)) for place, bound in enumerate(BOUNDS)
-    }
-    found = visible(RiskState.objects.all(), request.user).aggregate(**below, all=Count("risk_indicator"))
-    return [high - low for low, high in pairwise([0, *found.values()])]
+    bounds = Value(list(BOUNDS), ArrayField(ExactField()))
+    bar = Func("risk_indicator", bounds, function="width_bucket", output_field=IntegerField())
+    states = visible(RiskState.objects.all(), request.user)
+    found = dict(states.annotate(bar=bar).values_list("bar").annotate(count=Count("*")))
+    return [found.get(place, 0) for place in range(len(BOUNDS) + 1)]

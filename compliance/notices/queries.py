@@ -1,7 +1,7 @@
 from datetime import datetime
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Q, QuerySet
 
 from accounts.models import Delegation
 from accounts.scope import is_introducer, visible
@@ -18,11 +18,12 @@ def within_delegation(notices: QuerySet[Notice], user: Any, at: datetime) -> Que
         return notices
     day, delegated = local_date(at), Q(pk__in=[])
     in_force = Delegation.objects.filter(
-        Q(ends_on=None) | Q(ends_on__gt=day), introducer=OuterRef("account__introducer"), starts_on__lte=day
+        Q(ends_on=None) | Q(ends_on__gt=day), introducer__staff=user, starts_on__lte=day
     )
     for duty in Delegation.Duty:
         kinds = [kind for kind, handling in HANDLING.items() if handling.duty == duty]
-        delegated |= Q(Exists(in_force.filter(duty=duty)), kind__in=kinds)
+        brokers = in_force.filter(duty=duty).values("introducer")
+        delegated |= Q(account__introducer__in=brokers, kind__in=kinds)
     return visible(notices, user).filter(delegated)
 
 

@@ -61,7 +61,11 @@ def home(request: HttpRequest) -> HttpResponse:
 
 def _list(queue: Queue, request: HttpRequest, at: datetime) -> _Listed:
     rows = queue.rows(request, at)
-    first = list(rows[: SHOWN + 1])
+    if isinstance(rows, QuerySet):
+        # Chosen before their accounts and traders are joined, which would else be done for the whole queue.
+        first = list(rows.filter(pk__in=rows.values("pk")[: SHOWN + 1]))
+    else:
+        first = list(rows[: SHOWN + 1])
     count = len(first) if len(first) <= SHOWN else rows.count() if isinstance(rows, QuerySet) else len(rows)
     return _Listed(queue, count, [queue.item(row) for row in first[:SHOWN]])
 

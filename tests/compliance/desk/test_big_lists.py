@@ -9,8 +9,10 @@ from accounts import search
 from accounts.models import Account, IntroducingBroker
 from compliance.desk.pages import home
 from compliance.liquidation.models import LiquidationOrder
+from compliance.monitor import charts
+from compliance.monitor.models import RiskState
 from rules.foundation.roles import Role
-from tests.factories import make_account
+from tests.factories import make_account, make_user, taipei
 
 ACCOUNT = "/admin/accounts/account/{pk}/change/"
 MOST_QUERIES = {
@@ -18,11 +20,11 @@ MOST_QUERIES = {
     (Role.COMPLIANCE, "/admin/"): 45,
     (Role.OPENING, "/admin/"): 13,
     (Role.AUDITOR, "/admin/"): 50,
-    (Role.INTRODUCER, "/admin/"): 19,
+    (Role.INTRODUCER, "/admin/"): 26,
     (Role.ADMINISTRATOR, "/admin/"): 9,
     (Role.RISK, "/admin/find/?q=測試"): 8,
     (Role.RISK, "/admin/accounts/account/"): 10,
-    (Role.INTRODUCER, "/admin/accounts/account/?q=測試"): 11,
+    (Role.INTRODUCER, "/admin/accounts/account/?q=測試"): 12,
     (Role.RISK, ACCOUNT): 30,
     (Role.RISK, f"{ACCOUNT}?tab=timeline"): 11,
     (Role.RISK, f"{ACCOUNT}?tab=positions"): 20,
@@ -81,6 +83,7 @@ def test_a_list_too_long_to_count_still_reaches_every_row(db, signed_in, monkeyp
 
     monkeypatch.setattr(admin.site.get_model_admin(Account), "most_counted", 5)
     assert "5 results" in page(1).text
+    assert [each.number for n in (1, 2, 3) for each in page(n).context["cl"].result_list] == numbers
     monkeypatch.setattr(admin.site.get_model_admin(Account), "most_counted", 4)
     assert "5 results" not in page(1).text
     assert "?p=2" in page(1).text
@@ -104,3 +107,13 @@ def test_a_search_leaves_out_no_account_however_many_match(floor, signed_in, mon
             assert {each.account_id for each in found(url, text)} == wanted
     order = LiquidationOrder.objects.first()
     assert list(found("liquidation/liquidationorder", order.reference.lower())) == [order]
+
+
+def test_the_spread_chart_puts_a_bound_in_the_bar_above_it(db, rf):
+    for indicator in ("-1", "0.249999", "0.25", "1", "2.999999", "3", "50", None):
+        RiskState.objects.create(
+            account=make_account(), risk_indicator=indicator, judged_at=taipei("2025-03-10 10:00")
+        )
+    request = rf.get("/")
+    request.user = make_user(Role.RISK)
+    assert charts._counts(request) == [2, 1, 0, 0, 1, 0, 1, 2]
