@@ -72,7 +72,8 @@ def sign_in_staff():
 
 def milliseconds(visitor, address, headers):
     answers = [visitor.timed("GET", quote(f"/admin/{address}", "/?=&"), headers) for _ in range(VISITS)]
-    assert {status for status, _content, _taken in answers} == {200}, address
+    expected = {200, 302} if address.startswith("find/") else {200}  # a search with one match leads to it
+    assert {status for status, _content, _taken in answers} <= expected, address
     return median(taken for _status, _content, taken in answers)
 
 
@@ -88,7 +89,7 @@ def pages(bench):
     yield Figure("Liquidations open", Liquidation.objects.filter(closed_at=None).count(), "")
     yield Figure("Margin calls open", MarginCall.objects.filter(closed_at=None).count(), "")
     headers = sign_in_staff()
-    with serving(bench.environment) as visitor:
+    with serving(bench.environment | {"FENGKONG_SECRET_KEY": settings.SECRET_KEY}) as visitor:
         for title, addresses in visits([busy.pk, book.fragile_ids[1]]).items():
             slowest = max(milliseconds(visitor, address, headers[role]) for role, address in addresses)
             yield Figure(title + ", the slowest" * (len(addresses) > 1), slowest, "ms", at_most=300)
