@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.scope import visible
 from compliance.calls.models import MarginCall
+from compliance.calls.queries import outstanding
 from rules.foundation.display import labelled, url_of
 from rules.foundation.roles import Role
 from rules.foundation.workbench import Item, Link, Menu, Queue
@@ -14,7 +15,7 @@ _LIST = "admin:calls_margincall_changelist"
 
 
 def _open_calls(request: HttpRequest, at: datetime) -> QuerySet[MarginCall]:
-    calls = MarginCall.objects.filter(status=MarginCall.Status.OPEN).select_related("account__trader")
+    calls = outstanding(MarginCall.objects.all()).select_related("account__trader")
     return visible(calls, request.user).order_by("deadline", "-amount")
 
 
@@ -34,7 +35,7 @@ QUEUES = [
         _item,
         _LIST,
         25,
-        "?status__exact=open",
+        "?outstanding=yes",
     )
 ]
 TERMS = {"paid": _("Paid"), "deadline": _("Deadline"), "call_corrected": _("The call was corrected")}

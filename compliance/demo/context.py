@@ -8,14 +8,13 @@ from typing import Any
 from django.contrib.auth.models import User
 
 from accounts.identity import made_up_id_number
-from accounts.models import Account
+from accounts.models import Account, IntroducingBroker
 from accounts.services import AccountEntry, EntitlementEntry, register_accounts
+from compliance.demo.trading import listed_contract, price_of
 from rules.engine.account import Category
 from rules.engine.calendar import local_date
-from rules.engine.listing import listed_months
-from rules.engine.marks import board_for
 from rules.foundation.actors import SYSTEM, Actor
-from rules.market.queries import load_calendar, load_market, load_products
+from rules.market.queries import load_calendar
 
 FOUNDED = date(2024, 1, 2)
 
@@ -34,8 +33,15 @@ class Demo:
         """The latest one before today."""
         return load_calendar().before(self.today)
 
+    @property
+    def introducer(self) -> IntroducingBroker:
+        return IntroducingBroker.objects.get()
+
+    def user(self, username: str) -> User:
+        return User.objects.get(username=username)
+
     def actor(self, username: str) -> Actor:
-        return Actor.of(User.objects.get(username=username))
+        return Actor.of(self.user(username))
 
     def open_account(self, name: str, *, at: datetime | None = None, **fields: Any) -> Account:
         """A made-up trader's account, with the checklist signed. `fields` are an AccountEntry's."""
@@ -58,9 +64,7 @@ class Demo:
         return self.accounts[-1]
 
     def contract(self, code: str, place: int = 1) -> str:
-        """A month that is listed today. The second is the default, so that it does not expire tomorrow."""
-        months = listed_months(load_products(self.today)[code], self.today, load_calendar())
-        return f"{code} {months[place]}"
+        return listed_contract(code, self.now, place)
 
     def price(self, contract: str) -> Decimal:
-        return board_for(load_market(self.now, [contract]), self.now)[contract].prices()[0]
+        return price_of(contract, self.now)

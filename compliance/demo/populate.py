@@ -1,43 +1,51 @@
-"""Makes the demo's brokerage: its market, then each area's data."""
+"""Makes the demo's brokerage: its founding, its history, and then each area's work of the day."""
 
 import pkgutil
-from datetime import time
-from decimal import Decimal
+from datetime import datetime, time
 from importlib import import_module
 
+from django.test.utils import override_settings
 from django.utils import timezone
 
-from compliance.demo import parts
+from accounts.book.models import FeeRate
+from accounts.models import Delegation, IntroducingBroker
+from compliance.demo import april_2025, exchange, parts, this_week
 from compliance.demo.context import FOUNDED, Demo
+from compliance.notices.wording.templates import letterhead
+from compliance.scenarios.clock import Clock
 from rules.engine.calendar import moment
-from rules.engine.products import ProductTerms
-from rules.foundation.actors import SYSTEM
-from rules.market.services import install_terms, push_prices, record_rates
+from rules.foundation.clockwork import catching_kicks
 
-_FUTURES = {"TX": (322000, 247000, 239000, 23000), "MTX": (80500, 61750, 59750, 23000)}
-_RATES = {"USD": Decimal("32.5"), "CNY": Decimal("4.5"), "JPY": Decimal("0.22")}
+_FEES = (("", "TWD", 50), ("MTX", "TWD", 25), ("TXO", "TWD", 20), ("", "USD", 2))
 
 
-def populate() -> None:
-    demo = Demo(timezone.now())
-    _make_market(demo)
-    for part in pkgutil.iter_modules(parts.__path__):
-        import_module(f"{parts.__name__}.{part.name}").populate(demo)
+@override_settings(SANDBOX=True)
+def populate(now: datetime | None = None) -> None:
+    demo = Demo(now or timezone.now())
+    with catching_kicks():
+        _found(demo, moment(FOUNDED, time(8)))
+        april_2025.play(demo)
+        this_week.play(demo)
+    clock = Clock(demo.now)
+    with clock.step(demo.now):
+        for part in pkgutil.iter_modules(parts.__path__):
+            import_module(f"{parts.__name__}.{part.name}").populate(demo)
+    clock.run_until(demo.now)
 
 
-def _make_market(demo: Demo) -> None:
-    founded = moment(FOUNDED, time(8))
-    terms = {
-        code: ProductTerms(
-            initial=Decimal(initial),
-            maintenance=Decimal(maintenance),
-            clearing=Decimal(clearing),
-            natural_limit=10000,
-            institution_limit=20000,
+def _found(demo: Demo, at: datetime) -> None:
+    officer = demo.actor("compliance")
+    exchange.found(FOUNDED)
+    firm = letterhead()
+    firm.name, firm.phone, firm.address = "示範期貨", "02-0000-0000", "示範市虛構路 1 號"
+    firm.save_by(officer, at)
+    for product, currency, fee in _FEES:
+        rate = FeeRate(
+            product=product, currency=currency, per_lot=fee, per_lot_at_expiry=fee, applies_from=FOUNDED
         )
-        for code, (initial, maintenance, clearing, _price) in _FUTURES.items()
-    }
-    install_terms(FOUNDED, terms, actor=SYSTEM, at=founded)
-    record_rates(FOUNDED, _RATES, actor=SYSTEM, at=founded)
-    prices = {demo.contract(code, n): Decimal(row[-1]) for code, row in _FUTURES.items() for n in range(3)}
-    push_prices(prices, actor=SYSTEM, at=demo.now)
+        rate.save_by(officer, at)
+    introducer = IntroducingBroker(name="示範證券（期貨交易輔助人）")
+    introducer.save_by(officer, at)
+    introducer.staff.add(demo.user("introducer"))
+    for duty in Delegation.Duty:
+        Delegation(introducer=introducer, duty=duty, starts_on=FOUNDED).save_by(officer, at)

@@ -7,13 +7,13 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from accounts.listing import AccountRecordAdmin
-from compliance.monitor.display import TONES
-from compliance.monitor.models import PriceWatch, RiskState
+from compliance.monitor.display import state_badge
+from compliance.monitor.models import AT_RISK, PriceWatch, RiskState
 from compliance.monitor.staleness import change_price_watch
 from rules.foundation.actors import acting
 from rules.foundation.admin import verb
 from rules.foundation.admin.single import SingleRowAdmin
-from rules.foundation.display import show, status_column
+from rules.foundation.display import show
 from rules.foundation.forms import ReasonForm
 
 
@@ -31,10 +31,13 @@ class RiskStateAdmin(AccountRecordAdmin):
     list_display_links = None
     list_filter = ["outcome"]
     ordering = ["risk_indicator"]
-    state = status_column(TONES, "outcome")
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
-        return super().get_queryset(request).exclude(outcome=RiskState.Outcome.NORMAL)
+        return super().get_queryset(request).filter(AT_RISK)
+
+    @admin.display(description=_("state"), ordering="outcome")
+    def state(self, state: RiskState) -> str:
+        return state_badge(state)
 
     @admin.display(description=_("account"), ordering="account__number")
     def holder(self, state: RiskState) -> str:

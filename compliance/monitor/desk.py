@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from accounts.scope import visible
 from compliance.monitor.display import risk_badge
-from compliance.monitor.models import RiskState
+from compliance.monitor.models import AT_RISK, RiskState
 from rules.foundation.display import labelled, url_of
 from rules.foundation.roles import Role
 from rules.foundation.workbench import Item, Link, Menu, Queue
@@ -16,7 +16,7 @@ _LIST = "admin:monitor_riskstate_changelist"
 
 
 def _at_risk(request: HttpRequest, at: datetime) -> QuerySet[RiskState]:
-    states = RiskState.objects.exclude(outcome=RiskState.Outcome.NORMAL).select_related("account__trader")
+    states = RiskState.objects.filter(AT_RISK).select_related("account__trader")
     return visible(states, request.user).order_by("risk_indicator", "pk")
 
 

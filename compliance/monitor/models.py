@@ -7,6 +7,9 @@ from rules.decisions.models import Decision
 from rules.foundation.fields import ExactField, RatioField
 from rules.foundation.records import Editable
 
+# While its markets are closed an account's outcome is normal, however short of margin it is.
+AT_RISK = ~models.Q(outcome="normal") | models.Q(equity__lt=models.F("maintenance_margin"))
+
 
 class RiskState(models.Model):
     """What the exact engine last found. The decisions that matter are in the log; this row is overwritten."""
@@ -37,11 +40,7 @@ class RiskState(models.Model):
         verbose_name = _("account at risk")
         verbose_name_plural = _("accounts at risk")
         default_permissions = ("view",)
-        indexes = [
-            models.Index(
-                fields=["risk_indicator"], condition=~models.Q(outcome="normal"), name="accounts_at_risk"
-            )
-        ]
+        indexes = [models.Index(fields=["risk_indicator"], condition=AT_RISK, name="accounts_at_risk")]
 
     def __str__(self) -> str:
         return str(self.account)

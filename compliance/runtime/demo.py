@@ -8,6 +8,7 @@ from django.db import connection
 from django.test.utils import override_settings
 from django.utils import timezone, translation
 
+from compliance.demo.living import catch_up
 from compliance.demo.populate import populate
 from compliance.runtime import demo_users
 from compliance.runtime.embedded import prepare_embedded
@@ -17,6 +18,8 @@ def prepare_demo(*, reset: bool) -> None:
     assert settings.DEMO and settings.EMBEDDED_DATABASE
     if not reset and "auth_user" in connection.introspection.table_names() and demo_users.is_open():
         prepare_embedded()
+        with override_settings(KICK_TASKS=False):
+            catch_up(timezone.now())
         return
     prepare_embedded(afresh=True)
     shutil.rmtree(settings.MEDIA_ROOT, ignore_errors=True)

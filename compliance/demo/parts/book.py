@@ -1,12 +1,12 @@
-"""A fee schedule, and two accounts that between them use every part of the book."""
+"""Two accounts that between them use every part of the book."""
 
 from datetime import time
 from decimal import Decimal
 
 from accounts.book import services
-from accounts.book.models import FeeRate, Fill
+from accounts.book.models import Fill
 from accounts.models import Account
-from compliance.demo.context import FOUNDED, Demo
+from compliance.demo.context import Demo
 from rules.engine.calendar import moment
 from rules.engine.orders import Order
 from rules.foundation.actors import SYSTEM
@@ -14,12 +14,6 @@ from rules.market.queries import load_rates
 
 
 def populate(demo: Demo) -> None:
-    schedule = [("", "TWD", 50), ("MTX", "TWD", 25), ("TXO", "TWD", 20), ("", "USD", 2)]
-    for product, currency, fee in schedule:
-        rate = FeeRate(
-            product=product, currency=currency, per_lot=fee, per_lot_at_expiry=fee, applies_from=FOUNDED
-        )
-        rate.save_by(demo.actor("compliance"), demo.now)
     _active_trader(demo)
     _pledging_trader(demo)
     services.switch_spreads("TF", False, "示範：遠月成交清淡", actor=demo.actor("risk"), at=demo.now)

@@ -81,6 +81,7 @@ def _spread_orders(demo: Demo) -> None:
         PriceLimit(product=product, since=FOUNDED, rate=_DAILY_LIMIT).save_by(risk, demo.now)
     halt = spreads.halt_trading("TE", "示範：期交所公告暫停交易", actor=risk, at=_yesterday(demo, "09:10"))
     spreads.resume_trading(halt, actor=risk, at=_yesterday(demo, "09:25"))
+    spreads.halt_trading("TF", "示範：期交所公告暫停交易，尚未恢復", actor=risk, at=demo.now)
     opened = moment(FOUNDED, time(8))
     trader = demo.open_account("示範價差客", at=opened)
     omnibus = demo.open_account("示範海外綜合帳戶", category=Category.PROFESSIONAL, omnibus=True, at=opened)
@@ -178,6 +179,9 @@ def _reconciliations(demo: Demo, own: Account, maker: Account) -> None:
             for figure in our_figures(day, checkpoint, named, False, demo.now)
         ]
         reconcile_book(day, checkpoint, "exchange", theirs, whole_book=False, actor=risk, at=demo.now)
+    before, first = load_calendar().before(day), Checkpoint.AT_0930
+    whole = our_figures(before, first, [], True, demo.now)
+    reconcile_book(before, first, "back_office", whole, whole_book=True, actor=risk, at=demo.now)
     explained = list(open_breaks().filter(account=own).values_list("pk", flat=True))
     resolve_breaks(explained, "示範：兩口錯帳已向期交所申報更正", actor=risk, at=demo.now)
 

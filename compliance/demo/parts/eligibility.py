@@ -1,4 +1,4 @@
-"""Applications at each stage, widenings near and past their re-evaluation, and a default."""
+"""Applications at each stage, and widenings near and past their re-evaluation."""
 
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -10,14 +10,11 @@ from accounts import services
 from accounts.assessment import assess
 from accounts.book.services import FillEntry, deposit, record_fills
 from accounts.identity import made_up_id_number
-from accounts.models import Application, Delegation, IntroducingBroker
+from accounts.models import Application
 from accounts.tasks import find_seniors, prepare_reviews, warn_unsigned
 from compliance.demo.context import Demo
 from rules.engine.calendar import add_months, local_date
-from rules.engine.products import ProductTerms
 from rules.foundation.actors import SYSTEM
-from rules.market.queries import load_terms
-from rules.market.services import install_terms, push_prices
 from rules.policy.services import install_thresholds
 
 _APPLICANTS = 900_000  # their ID numbers are apart from the accounts'
@@ -29,13 +26,7 @@ def populate(demo: Demo) -> None:
     _widenings(demo)
     _margin_schemes(demo)
     _unsigned_holder(demo)
-    _introducer(demo)
     _nearly_seventy(demo)
-    defaulter = demo.open_account("示範韓違約")
-    reported_on = add_months(demo.today, -14)
-    services.record_default(
-        defaulter.trader, reported_on, Decimal(186000), "示範：他家期貨商申報", **_by(demo, "compliance")
-    )
     for task in (prepare_reviews, find_seniors, warn_unsigned):
         task(demo.now)
 
@@ -97,12 +88,7 @@ def _margin_schemes(demo: Demo) -> None:
 
 
 def _unsigned_holder(demo: Demo) -> None:
-    contract, now = demo.contract("UDF"), {"actor": SYSTEM, "at": demo.now}
-    if load_terms(demo.today).get("UDF", ProductTerms()).initial is None:
-        margins = {"initial": Decimal(62000), "maintenance": Decimal(48000), "clearing": Decimal(46000)}
-        terms = ProductTerms(natural_limit=1000, institution_limit=3000, **margins)  # type: ignore[arg-type]
-        install_terms(demo.today, {"UDF": terms}, **now)  # type: ignore[arg-type]
-        push_prices({contract: Decimal(42000)}, **now)  # type: ignore[arg-type]
+    contract = demo.contract("UDF")
     account = demo.open_account("示範謝未簽", entitlements=[])
     deposit(account, Decimal(400_000), actor=SYSTEM, at=demo.now)
     fill = FillEntry(account.pk, "DEMO-E-UDF", contract, 1, demo.price(contract), demo.now)
@@ -113,20 +99,6 @@ def _nearly_seventy(demo: Demo) -> None:
     """The demo's firm is on the 2017 rulebook, so the means test is switched on for this account alone."""
     account = demo.open_account("示範郭古稀", birth_date=add_months(demo.today + timedelta(20), -12 * 70))
     install_thresholds({"senior_means_test": True}, account_id=account.pk, actor=SYSTEM, at=demo.now)
-
-
-def _introducer(demo: Demo) -> None:
-    staff = demo.actor("introducer").user
-    assert staff is not None
-    introducer = staff.introducing_brokers.first()
-    if introducer is None:
-        introducer = IntroducingBroker(name="示範證券（期貨交易輔助人）")
-        introducer.save_by(demo.actor("compliance"), demo.now)
-        introducer.staff.add(staff)
-        for duty in (Delegation.Duty.HIGH_RISK_NOTICES, Delegation.Duty.CALL_NOTICES):
-            delegation = Delegation(introducer=introducer, duty=duty, starts_on=demo.today)
-            delegation.save_by(demo.actor("compliance"), demo.now)
-    demo.open_account("示範楊輔助", introducer_id=introducer.pk)
 
 
 def _prove(

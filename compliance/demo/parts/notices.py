@@ -1,18 +1,15 @@
-"""The firm's letterhead, an edited template, and traders who are told by phone."""
+"""An edited template, and traders who are told by phone."""
 
 from accounts.services import EntitlementEntry
 from accounts.services.entitlements import withdraw_entitlement
 from compliance.demo.context import Demo
 from compliance.notices.models import Attempt, NoticeKind, NoticeTemplate
 from compliance.notices.services import edit_template, log_contact
-from compliance.notices.wording.templates import default_wording, letterhead
+from compliance.notices.wording.templates import default_wording
 
 
 def populate(demo: Demo) -> None:
     officer, dealer = demo.actor("compliance"), demo.actor("risk")
-    firm = letterhead()
-    firm.name, firm.phone, firm.address = "示範期貨", "02-0000-0000", "示範市虛構路 1 號"
-    firm.save_by(officer, demo.now)
 
     wording = default_wording()[NoticeKind.EARLY_WARNING]
     template = NoticeTemplate.objects.get(kind=NoticeKind.EARLY_WARNING)

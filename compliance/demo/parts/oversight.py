@@ -3,6 +3,7 @@
 from datetime import timedelta
 from typing import Any
 
+from accounts.models import Account
 from compliance.demo.context import Demo
 from compliance.liquidation.models import Liquidation
 from compliance.oversight.complaints import services
@@ -15,9 +16,8 @@ from rules.engine.calendar import local_date
 def populate(demo: Demo) -> None:
     officer = demo.actor("compliance")
     acting: dict[str, Any] = {"actor": officer, "at": demo.now}
-    forced = Liquidation.objects.filter(status=Liquidation.Status.DONE).order_by("pk").first()
-    disputing = forced.account if forced else demo.open_account("示範申訴甲")
-    day = local_date(forced.opened_at) if forced else demo.last_business_day
+    forced = Liquidation.objects.filter(status=Liquidation.Status.DONE).earliest("opened_at", "account")
+    disputing, day = forced.account, local_date(forced.opened_at)
 
     disputed = services.receive_complaint(
         disputing,
@@ -34,11 +34,11 @@ def populate(demo: Demo) -> None:
     earlier = demo.today - timedelta(days=10)
     answered, _waiting = (
         services.receive_complaint(
-            demo.open_account(name), earlier, route, summary, earlier, earlier, **acting
+            Account.objects.get(trader__name=name), earlier, route, summary, earlier, earlier, **acting
         )
         for name, route, summary in (
-            ("示範申訴乙", Complaint.Route.EMAIL, "交易人詢問帳戶當日是否有非本人的交易。"),
-            ("示範申訴丙", Complaint.Route.LETTER, "交易人來函，認為開戶時未說明代為沖銷比率。"),
+            ("示範孫補繳", Complaint.Route.EMAIL, "交易人詢問帳戶當日是否有非本人的交易。"),
+            ("示範馮未補", Complaint.Route.LETTER, "交易人來函，認為開戶時未說明代為沖銷比率。"),
         )
     )
     services.assign_complaint(answered, officer.user, **acting)

@@ -183,7 +183,11 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="riskstate",
             index=models.Index(
-                condition=models.Q(("outcome", "normal"), _negated=True),
+                condition=models.Q(
+                    models.Q(("outcome", "normal"), _negated=True),
+                    ("equity__lt", models.F("maintenance_margin")),
+                    _connector="OR",
+                ),
                 fields=["risk_indicator"],
                 name="accounts_at_risk",
             ),

@@ -2,14 +2,11 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
-from django.contrib.auth.models import User
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 
-from compliance.demo.context import Demo
-from compliance.demo.parts.stress import populate
 from compliance.notices.models import Notice
 from compliance.stress import services
 from compliance.stress.models import RANKED, StressResult, StressRun, StressShock
@@ -19,7 +16,6 @@ from rules.decisions.replay import replay
 from rules.engine.errors import NotPermitted
 from rules.foundation.display import url_of
 from rules.foundation.roles import Role
-from rules.market.services import record_settlements
 from tests.accounts.book.trading import (
     MONDAY,
     PUT,
@@ -27,7 +23,6 @@ from tests.accounts.book.trading import (
     WEDNESDAY,
     at,
     by_system,
-    exact,
     fill,
     open_market,
     pay,
@@ -185,14 +180,3 @@ def test_the_risk_desk_runs_one_and_reads_the_report(visit, accounts, monkeypatc
     screenshot(page, "early-warning")
     page.goto(url_of(StressShock.objects.first()))
     screenshot(page, "stress-shock")
-
-
-@pytest.mark.parametrize("now", [at("10:00"), at("22:00"), at("12:00", date(2025, 4, 12))], ids=str)
-def test_the_demo_has_a_report_and_a_warning_whatever_the_hour(db, now):
-    open_market()
-    record_settlements(MONDAY, exact({"TX 202506": 20000, "MTX 202505": 20000}), **by_system("09:00"))
-    User.objects.filter(pk=make_user(Role.RISK).pk).update(username="risk")
-    populate(Demo(now))
-    run = StressRun.objects.get()
-    assert (run.tested, run.unvalued) == (3, 0)
-    assert run.warned >= 1
