@@ -65,7 +65,8 @@ def plan_liquidation(question: LiquidationQuestion) -> Verdict:
     q = AccountQuestion(question.at, question.account, question.market, question.thresholds)
     for order in question.cover:
         held = net_lots(q.account.positions).get(order.contract, 0)
-        q = _after(q, order.contract, closable(held, order.lots), order.day_trade)
+        if lots := closable(held, order.lots):  # the market may not know a contract that is no longer held
+            q = _after(q, order.contract, lots, order.day_trade)
     orders, check = _PLANNERS[question.reason](q)
     if question.only:
         orders = {contract: lots for contract, lots in orders.items() if contract in question.only}

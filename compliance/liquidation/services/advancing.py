@@ -59,7 +59,8 @@ def advance(account_ids: Collection[int], at: datetime) -> None:
     busy = [account_id for account_id in account_ids if sheet.liquidations.get(account_id)]
     if not busy:
         return
-    questions = load_questions(busy, at)
+    ordered = {order.contract for account_id in busy for order in sheet.open_orders(account_id)}
+    questions = load_questions(busy, at, ordered)
     run = _Run(sheet, busy)
     troubles = Troubles(JOB, TROUBLE, at)
     for account_id in busy:

@@ -41,7 +41,7 @@ def troubles(at):
     patrol(at)
     patrol(at + GRACE)
     watch_prices(at)
-    alerts = Alert.objects.filter(cleared_at=None, key__regex="^(stale_price|unsettled|monitor|close)")
+    alerts = Alert.objects.filter(cleared_at=None, key__regex="^(stale_price|unsettled|monitor|close|liquidation)")
     return counts(at).keys() - {"silent_process"} | {alert.key for alert in alerts}
 
 
