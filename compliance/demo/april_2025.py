@@ -64,7 +64,7 @@ def _traders(demo: Demo, start: datetime) -> list[Step]:
     liquidated = trader("示範趙斷頭", 960_000, introducer_id=demo.introducer.pk)
     defaulter = trader("示範錢違約", 1_000_000)
     payer = trader("示範孫補繳", 1_150_000)
-    silent = trader("示範馮未補", 760_000)
+    silent = trader("示範馮未補", 1_000_000)
     put_seller = trader("示範陳賣權", 420_000)
     bear = trader("示範褚追空", 330_000)
     entitlements = [EntitlementEntry("checklist"), EntitlementEntry("day_trade")]
