@@ -61,7 +61,7 @@ def _traders(demo: Demo, start: datetime) -> list[Step]:
         pay_in(account, cash, start)
         return account
 
-    liquidated = trader("示範趙斷頭", 960_000, introducer_id=demo.introducer.pk)
+    liquidated = trader("示範趙斷頭", 1_000_000, introducer_id=demo.introducer.pk)
     defaulter = trader("示範錢違約", 1_000_000)
     payer = trader("示範孫補繳", 1_150_000)
     silent = trader("示範馮未補", 1_000_000)

@@ -16,6 +16,6 @@ def risk_badge(account: Account) -> str:
 
 def state_badge(state: RiskState) -> str:
     equity, margin = state.equity, state.maintenance_margin
-    if state.outcome == RiskState.Outcome.NORMAL and None not in (equity, margin) and equity < margin:
-        return badge(_("Below maintenance, outside its session"), "warn")
+    if state.outcome == RiskState.Outcome.NORMAL and equity is not None and margin and equity < margin:
+        return badge(_("Below maintenance"), "warn")
     return badge(state.get_outcome_display(), TONES[state.outcome])

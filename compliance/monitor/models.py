@@ -8,7 +8,8 @@ from rules.foundation.fields import ExactField, RatioField
 from rules.foundation.records import Editable
 
 # While its markets are closed an account's outcome is normal, however short of margin it is.
-AT_RISK = ~models.Q(outcome="normal") | models.Q(equity__lt=models.F("maintenance_margin"))
+_SHORT = models.Q(maintenance_margin__gt=0, equity__lt=models.F("maintenance_margin"))
+AT_RISK = ~models.Q(outcome="normal") | _SHORT
 
 
 class RiskState(models.Model):

@@ -185,7 +185,7 @@ class Migration(migrations.Migration):
             index=models.Index(
                 condition=models.Q(
                     models.Q(("outcome", "normal"), _negated=True),
-                    ("equity__lt", models.F("maintenance_margin")),
+                    models.Q(("equity__lt", models.F("maintenance_margin")), ("maintenance_margin__gt", 0)),
                     _connector="OR",
                 ),
                 fields=["risk_indicator"],

@@ -23,6 +23,7 @@ pytestmark = pytest.mark.django_db
 
 NEW_YEAR_NIGHT = datetime.fromisoformat("2026-02-18T06:00+08:00")  # the market has been closed for a week
 AFTER_THE_DEADLINE = datetime.fromisoformat("2025-09-17T12:30+08:00")  # and TX 202509 expires today
+FALSE_ALARMS = "^(stale_price|unsettled|monitor|close|liquidation)"
 OF_FAULTS = {"stopped_processes", "locked_out", "watchdog"}
 
 
@@ -41,7 +42,7 @@ def troubles(at):
     patrol(at)
     patrol(at + GRACE)
     watch_prices(at)
-    alerts = Alert.objects.filter(cleared_at=None, key__regex="^(stale_price|unsettled|monitor|close|liquidation)")
+    alerts = Alert.objects.filter(cleared_at=None, key__regex=FALSE_ALARMS)
     return counts(at).keys() - {"silent_process"} | {alert.key for alert in alerts}
 
 
