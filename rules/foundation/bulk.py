@@ -41,6 +41,9 @@ def insert_all(objects: Sequence[models.Model]) -> None:
         return
     model = type(objects[0])
     if isinstance(model._meta.pk, models.BigAutoField):
+        if len(objects) == 1 and objects[0].pk is None:
+            _insert_one(objects[0])
+            return
         unnumbered = [item for item in objects if item.pk is None]
         for item, pk in zip(unnumbered, reserve_ids(model, len(unnumbered)), strict=True):
             item.pk = pk
@@ -57,6 +60,19 @@ def insert_all(objects: Sequence[models.Model]) -> None:
         return cells
 
     copy_rows(model, [str(field.column) for field in fields], map(row, objects))
+
+
+def _insert_one(item: models.Model) -> None:
+    """One exchange with the server, where taking an id and copying need three."""
+    fields = [field for field in item._meta.concrete_fields if not field.primary_key]
+    values = [getattr(item, field.attname) for field in fields]
+    for index, field in enumerate(fields):
+        if isinstance(field, models.JSONField) and values[index] is not None:
+            values[index] = canonical_json(values[index]).decode()
+    columns, places = ", ".join(f'"{field.column}"' for field in fields), ", ".join(["%s"] * len(fields))
+    statement = f"INSERT INTO {item._meta.db_table} ({columns}) VALUES ({places}) RETURNING id"
+    item.pk = prepared.run(statement, values)[0][0]
+    item._state.adding, item._state.db = False, connection.alias
 
 
 def update_all(objects: Sequence[models.Model], names: Sequence[str]) -> None:

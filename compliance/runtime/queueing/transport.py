@@ -14,6 +14,8 @@ from rules.foundation import prepared
 
 POOL_TIMEOUT_SECONDS = 3
 SEND = "SELECT pgmq.send(%(queue)s::text, %(message)s::jsonb)"
+# A message only wakes a task that beat runs anyway, so its sender need not wait for the disk.
+UNFLUSHED = ", set_config('synchronous_commit', 'off', true)"
 UNLESS_WAITING = """ WHERE NOT EXISTS (
     SELECT FROM pgmq.q_{queue} WHERE read_ct = 0 AND enqueued_at > now() - interval '30 seconds'
     AND message->'headers'->>'task' = %(task)s AND message->>'body' = %(body)s)"""
@@ -35,7 +37,7 @@ class Channel(stock.Channel):
         queue = self._queue_name(queue)
         values = {"task": message["headers"].get("task"), "body": message["body"]}
         prepared.run(
-            SEND + UNLESS_WAITING.format(queue=queue),
+            SEND + (UNFLUSHED if connection.get_autocommit() else "") + UNLESS_WAITING.format(queue=queue),
             {"queue": queue, "message": json.dumps(message), **values},
         )
 

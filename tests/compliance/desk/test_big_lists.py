@@ -11,6 +11,7 @@ from compliance.desk.pages import home
 from compliance.liquidation.models import LiquidationOrder
 from compliance.monitor import charts
 from compliance.monitor.models import RiskState
+from rules.foundation.admin.base import WorkbenchAdmin
 from rules.foundation.roles import Role
 from tests.factories import make_account, make_user, taipei
 
@@ -55,8 +56,9 @@ def test_no_page_asks_more_of_the_database_as_rows_are_added(floor, signed_in, m
     first = floor.holder(introducer=broker)
 
     def after_a_crash(next_morning, shown):
-        """Each queue holds more than it shows, so that it must be counted."""
+        """Each queue and list holds more than it shows, so that it must be counted."""
         monkeypatch.setattr(home, "SHOWN", shown)
+        monkeypatch.setattr(WorkbenchAdmin, "list_per_page", shown)
         floor.fill(first, 1, 22000)
         for channel in ("phone", "phone", "sms", "sms"):
             floor.holder(introducer=broker, agreement={"channels": [channel]})
