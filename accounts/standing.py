@@ -29,15 +29,25 @@ def mark_changed(account_ids: Collection[int], at: datetime) -> None:
     accounts_changed.send(Account, account_ids=account_ids, at=at)
 
 
-def changed_since(bookmark: int) -> tuple[list[int], int]:
-    """The accounts changed since a bookmark, and the next bookmark.
+def current_bookmark() -> str:
+    """Which transactions have committed. Take it in the snapshot in which the accounts are read."""
+    return prepared.run("SELECT pg_current_snapshot()::text")[0][0]
 
-    A bookmark is the oldest transaction still running, so one that commits late is never missed.
+
+def changed_since(bookmark: str) -> list[int]:
+    """Those last changed by a transaction that was running at the bookmark, or that began after it.
+
+    One that commits late is never missed. Ids beyond this server's own came with a restored backup.
     """
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_snapshot_xmin(pg_current_snapshot())::text::bigint")
-        (next_bookmark,) = cursor.fetchone()
-    return list(Standing.objects.filter(changed_in__gte=bookmark).values_list("pk", flat=True)), next_bookmark
+    _oldest, next_id, running = bookmark.split(":")
+    rows = prepared.run(
+        f"""SELECT account_id FROM {Standing._meta.db_table} WHERE changed_in = ANY(%s::bigint[])
+            OR changed_in BETWEEN %s AND greatest(
+                pg_snapshot_xmax(pg_current_snapshot()), pg_current_xact_id_if_assigned())::text::bigint""",
+        [f"{{{running}}}", int(next_id)],
+        keep_plan=False,
+    )
+    return [account_id for (account_id,) in rows]
 
 
 def restrict(account_ids: Collection[int], at: datetime) -> None:

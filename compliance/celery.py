@@ -6,8 +6,6 @@ from typing import Any
 from celery import Celery, signals
 from django.conf import settings
 
-from compliance.runtime.queueing import BACKGROUND
-
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "compliance.settings")
 
 # How long a task that a killed worker had begun waits before it is delivered again.
@@ -41,7 +39,7 @@ app.conf.update(
     broker_heartbeat=0,  # A worker answers none while it runs a task.
     result_expires=None,
     task_acks_late=True,
-    task_default_queue=BACKGROUND,
+    task_default_queue="background",
     task_ignore_result=True,
     timezone=settings.TIME_ZONE,
     worker_enable_remote_control=False,

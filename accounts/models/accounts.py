@@ -99,6 +99,11 @@ class Standing(models.Model):
 
     class Meta:
         default_permissions = ()
+        indexes = [
+            models.Index(
+                fields=["account"], condition=models.Q(restricted_since__isnull=False), name="restricted"
+            )
+        ]
 
     def __str__(self) -> str:
         return str(self.account_id)

@@ -2,6 +2,7 @@ from collections import Counter
 from collections.abc import Mapping
 from datetime import datetime
 
+from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import F, Q
 
 from compliance.liquidation.models import Liquidation, LiquidationOrder
@@ -26,6 +27,13 @@ def uncovered(questions: Mapping[int, AccountQuestion]) -> set[int]:
         for account_id, q in questions.items()
         if any(closable(lots, cover[account_id, name]) != -lots for name, lots in actionable_lots(q).items())
     }
+
+
+def accounts_being_closed_out() -> list[int]:
+    """Those with a liquidation under way for their risk indicator."""
+    still_open = Liquidation.objects.filter(closed_at=None, reason=Reason.RISK_INDICATOR.value)
+    going_on = still_open.exclude(status=Liquidation.Status.STOPPING)
+    return going_on.aggregate(ids=ArrayAgg("account_id"))["ids"] or []
 
 
 def count_forced(account_id: int, since: datetime, until: datetime) -> int:

@@ -1,18 +1,20 @@
 """The spread of risk indicators across the book."""
 
+from datetime import datetime
 from decimal import Decimal
 from itertools import pairwise
+from typing import Any
 
-from django.contrib.postgres.fields import ArrayField
-from django.db.models import Count, Func, IntegerField, Value
+from django.conf import settings
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
-from accounts.scope import visible
-from compliance.monitor.models import RiskState
+from accounts.models import IntroducingBroker
+from accounts.scope import is_introducer
+from compliance.monitor.models import IndicatorSpread
+from compliance.monitor.screen import Screen
 from rules.foundation.charts import Bar, bar_chart
 from rules.foundation.display import percent
-from rules.foundation.fields import ExactField
 from rules.foundation.pages import Section
 
 BOUNDS = tuple(map(Decimal, ("0.25", "0.5", "0.75", "1", "1.5", "2", "3")))
@@ -29,9 +31,25 @@ def spread_chart(request: HttpRequest) -> Section:
     return bar_chart(_("Accounts with positions, by risk indicator"), bars)
 
 
+def save_spread(screen: Screen, at: datetime) -> None:
+    """The screen counts, since the exact engine sees only the accounts that are near a threshold."""
+    found: dict[int, list[list[int]]] = {shard: [] for shard in screen.book.shards.ours}
+    for shard, *line in screen.count_by_indicator(BOUNDS):
+        found[shard].append(line)
+    rows = [IndicatorSpread(shard, lines) for shard, lines in sorted(found.items())]
+    IndicatorSpread.objects.bulk_create(
+        rows, update_conflicts=True, unique_fields=["shard"], update_fields=["counts"]
+    )
+    screen.charted_at = at
+
+
 def _counts(request: HttpRequest) -> list[int]:
-    bounds = Value(list(BOUNDS), ArrayField(ExactField()))
-    bar = Func("risk_indicator", bounds, function="width_bucket", output_field=IntegerField())
-    states = visible(RiskState.objects.all(), request.user)
-    found = dict(states.annotate(bar=bar).values_list("bar").annotate(count=Count("*")))
-    return [found.get(place, 0) for place in range(len(BOUNDS) + 1)]
+    user: Any = request.user
+    own = IntroducingBroker.objects.filter(staff=user) if is_introducer(user) else None
+    visible = None if own is None else set(own.values_list("pk", flat=True))
+    totals = [0] * (len(BOUNDS) + 1)
+    for lines in IndicatorSpread.objects.filter(shard__lt=settings.SHARDS).values_list("counts", flat=True):
+        for introducer, band, count in lines:
+            if visible is None or introducer in visible:
+                totals[band] += count
+    return totals

@@ -47,6 +47,19 @@ class RiskState(models.Model):
         return str(self.account)
 
 
+class IndicatorSpread(models.Model):
+    """How many of one shard's accounts are in each band of the risk indicator. It is overwritten."""
+
+    shard = models.PositiveIntegerField(primary_key=True)
+    counts = models.JSONField()  # lines of an introducer's id or 0, a band, and a count
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.shard)
+
+
 class PriceWatch(Editable):
     """When a held contract's price counts as stale. There is one row, or none until it is changed."""
 

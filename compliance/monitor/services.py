@@ -1,6 +1,6 @@
 """Judges accounts with the exact engine, and acts: the notice first, then the liquidation."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -13,7 +13,6 @@ from compliance.liquidation.services import Mandate, open_liquidations
 from compliance.liquidation.waking import wake
 from compliance.monitor.decisions import RISK
 from compliance.monitor.models import RiskState
-from compliance.monitor.screen import accounts_to_judge
 from compliance.notices.services import NoticeDraft, NoticeKind, issue_notices
 from rules.alerts.troubles import Troubles
 from rules.decisions.models import Decision
@@ -22,11 +21,12 @@ from rules.engine.account import AccountQuestion
 from rules.engine.errors import Refusal
 from rules.engine.liquidation import Reason
 from rules.engine.notice_sessions import notice_session
-from rules.engine.risk import assess_risk
+from rules.engine.risk import judge_risk
+from rules.engine.statement import Statement, compute_statement
 from rules.engine.text import N_
 from rules.engine.verdicts import Verdict
 from rules.foundation.actors import SYSTEM
-from rules.foundation.bulk import chunks, upsert_all
+from rules.foundation.bulk import upsert_all
 from rules.foundation.clockwork import by_now
 
 Outcome = RiskState.Outcome
@@ -38,6 +38,7 @@ _FIGURES = ("equity", "initial_margin", "maintenance_margin", "risk_indicator")
 class _Finding:
     state: RiskState
     question: AccountQuestion
+    statement: Statement
     verdict: Verdict
     earlier: str  # the outcome before this one
     new_session: str = ""  # set when this session's notice has yet to be given
@@ -48,17 +49,14 @@ class _Finding:
         return self.state.account_id
 
 
-def monitor(at: datetime, account_ids: Collection[int] | None = None) -> int:
-    """Without `account_ids`, those that the screen picks, worst first. Gives how many were judged."""
-    chosen = accounts_to_judge(at) if account_ids is None else account_ids
-    for batch in chunks(chosen, BATCH):
-        judge(batch, at)
-    return len(chosen)
-
-
 @transaction.atomic
-def judge(account_ids: Sequence[int], at: datetime) -> None:
-    lock_accounts(account_ids)
+def judge(
+    account_ids: Sequence[int], at: datetime, *, skip_locked: bool = False
+) -> tuple[dict[int, AccountQuestion], dict[int, Statement]]:
+    """In the order given. Gives what was asked, and the statement of each that is not to be liquidated."""
+    locked = set(lock_accounts(account_ids, skip_locked=skip_locked))
+    if not (account_ids := [pk for pk in account_ids if pk in locked]):
+        return {}, {}
     at = by_now(at)
     questions = load_questions(account_ids, at)
     known = {state.pk: state for state in RiskState.objects.filter(pk__any=account_ids)}
@@ -75,11 +73,14 @@ def judge(account_ids: Sequence[int], at: datetime) -> None:
     _act(findings, at)
     upsert_all(states)
     troubles.save(account_ids)
+    staying = (each for each in findings if each.verdict.outcome != Outcome.LIQUIDATE)
+    return questions, {each.account_id: each.statement for each in staying}
 
 
 def _assess(state: RiskState, q: AccountQuestion, earlier: str) -> _Finding:
-    verdict = assess_risk(q)
-    finding = _Finding(state, q, verdict, earlier)
+    statement = compute_statement(q)
+    verdict = judge_risk(q, statement)
+    finding = _Finding(state, q, statement, verdict, earlier)
     if verdict.figures["notice_due"] and (session := notice_session(q)) > state.notice_session:
         finding.new_session = session
     vars(state).update({name: verdict.figures[name] for name in _FIGURES}, outcome=verdict.outcome)

@@ -74,3 +74,4 @@ if BROKER_URL and not BROKER_URL.startswith(
     ("redis://", "rediss://", "redis+socket://", "amqp://", "amqps://")
 ):
     raise CannotRun("CELERY_BROKER_URL must start with redis://, rediss://, amqp:// or amqps://.")
+SHARDS = env.number("FENGKONG_SHARDS", 1)

@@ -74,7 +74,7 @@ def _value_future(instrument: Instrument, positions: Sequence[Position]) -> Hold
         points += moved
         if not instrument.risk_is_frozen:
             risk_points += moved
-        elif not _opened_tonight(instrument, position):
+        elif not opened_tonight(instrument, position):
             risk_points += (risk_mark - position.price) * held
         if instrument.counts_gain:
             if not position.new:
@@ -106,5 +106,5 @@ def _value_option(instrument: Instrument, positions: Sequence[Position]) -> Hold
     return Holding(instrument, positions, lots, 0, ZERO, ZERO, ZERO, mark * value, risk_mark * value)
 
 
-def _opened_tonight(instrument: Instrument, position: Position) -> bool:
+def opened_tonight(instrument: Instrument, position: Position) -> bool:
     return position.new and (position.opened_at is None or position.opened_at >= instrument.session.since)

@@ -1,9 +1,11 @@
 """Periodic work. Deadlines live in the database, and a task only asks what is due at the time given."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime
+from math import inf
 
 from celery import shared_task
 from django.conf import settings
@@ -27,6 +29,7 @@ class Periodic:
         self.work, self.every, self.queue, self.next_due, self.order = work, every, queue, next_due, order
         self.name = f"{work.__module__}.{work.__name__}"
         self.task = shared_task(name=self.name, ignore_result=True)(self._on_the_clock())
+        self._began_at = 0.0  # of the last run that succeeded in this process
         _registered.append(self)
 
     def __call__(self, at: datetime) -> object:
@@ -34,9 +37,14 @@ class Periodic:
 
     def _on_the_clock(self) -> Callable[[], None]:
         def run() -> None:
+            # A thousand fills each ask for a run, and the first to begin after them serves them all.
+            if (self.task.request.get("kicked_at") or inf) < self._began_at:
+                return
+            began_at = time.time()
             token = _is_live.set(True)
             try:
                 self.work(timezone.now())
+                self._began_at = began_at
             finally:
                 _is_live.reset(token)
 
@@ -50,7 +58,9 @@ class Periodic:
             transaction.on_commit(self._send, robust=True)
 
     def _send(self) -> None:
-        self.task.apply_async(queue=self.queue, retry=False, expires=max(self.every, 60))
+        # The database as a broker keeps one message for all the kicks, and that one must not be skipped.
+        headers = {"kicked_at": time.time()} if settings.BROKER_URL else {}
+        self.task.apply_async(queue=self.queue, retry=False, expires=max(self.every, 60), headers=headers)
 
 
 def periodic(
@@ -62,6 +72,11 @@ def periodic(
     there will be work. At one instant they run by `order`.
     """
     return lambda work: Periodic(work, every, queue, next_due, order)
+
+
+def is_live() -> bool:
+    """Whether a worker is running the task, on the real clock."""
+    return _is_live.get()
 
 
 def by_now(at: datetime) -> datetime:

@@ -20,6 +20,16 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
+            name="IndicatorSpread",
+            fields=[
+                ("shard", models.PositiveIntegerField(primary_key=True, serialize=False)),
+                ("counts", models.JSONField()),
+            ],
+            options={
+                "default_permissions": (),
+            },
+        ),
+        migrations.CreateModel(
             name="RiskState",
             fields=[
                 (

@@ -1,6 +1,9 @@
 """Celery's queues. Each has a worker of its own, so that slow work never holds up a liquidation."""
 
+from django.conf import settings
+
 RISK = "risk"
 NOTICES = "notices"
 BACKGROUND = "background"
-QUEUES = (RISK, NOTICES, BACKGROUND)
+SHARD_QUEUES = tuple(f"shard_{shard}" for shard in range(settings.SHARDS)) if settings.SHARDS > 1 else ()
+QUEUES = (RISK, NOTICES, BACKGROUND, *SHARD_QUEUES)

@@ -21,10 +21,10 @@ def install() -> None:
     lock_name("pgmq")
     with connection.cursor() as cursor:
         cursor.execute("SELECT to_regclass('pgmq.meta')")
-        if cursor.fetchone()[0] is not None:
-            return
-        cursor.execute(get_embedded_install_sql())
-        for queue in QUEUES:
+        if cursor.fetchone()[0] is None:
+            cursor.execute(get_embedded_install_sql())
+        cursor.execute("SELECT queue_name FROM pgmq.meta")
+        for queue in sorted(set(QUEUES) - {name for (name,) in cursor.fetchall()}):
             cursor.execute("SELECT pgmq.create(%s), pgmq.enable_notify_insert(%s, 0)", [queue, queue])
 
 

@@ -38,7 +38,7 @@ def test_the_oldest_lots_close_first(account):
     fill(account, TX, -3, 20200, "09:02")
     assert lots_of(question(account)) == [(TX, 1, 20100)]
     assert balance(account) == (2 * 200 + 100) * 200
-    assert changed_since(0)[0] == [account.pk]
+    assert changed_since("1:1:") == [account.pk]
 
 
 def test_an_option_moves_its_premium_and_no_closed_profit(account):

@@ -120,4 +120,4 @@ def test_a_dealers_span_accounts_see_each_others_lots(market):
         Entitlement.objects.create(account=each, kind="span", starts_on=MONDAY)
     fill(quoting, TX, -1, 20000)
     assert [each.lots for each in question(own).account.pooled_positions] == [-1]
-    assert sorted(changed_since(0)[0]) == [own.pk, quoting.pk]
+    assert sorted(changed_since("1:1:")) == [own.pk, quoting.pk]

@@ -6,8 +6,8 @@ from django.test.utils import CaptureQueriesContext
 from compliance.liquidation.models import Liquidation
 from compliance.monitor import services
 from compliance.monitor.models import RiskState
-from compliance.monitor.services import monitor
 from compliance.monitor.staleness import alert_on_stale_prices
+from compliance.monitor.watching import monitor
 from rules.decisions.models import Decision
 from rules.foundation.actors import SYSTEM
 from rules.market.services import push_prices
@@ -38,10 +38,10 @@ def test_a_missing_price_is_an_alert_until_it_comes(floor):
 
 def test_a_failure_in_one_account_stops_no_other(floor, monkeypatch):
     broken, sound = floor.holder(2), floor.holder(3)
-    assess = services.assess_risk
+    assess = services.compute_statement
     monkeypatch.setattr(
         services,
-        "assess_risk",
+        "compute_statement",
         lambda q: 1 / 0 if q.account.positions[:1] and q.account.positions[0].lots == 2 else assess(q),
     )
     floor.price(21650, "10:00")

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from compliance.calls.models import MarginCall
-from compliance.monitor.services import monitor
+from compliance.monitor.watching import monitor
 from compliance.oversight.watchdog import patrol as rounds
 from compliance.oversight.watchdog.findings import counts
 from compliance.oversight.watchdog.models import Lapse

@@ -1,0 +1,149 @@
+"""Reads accounts with every lot at its own margin. Spreads and day trades only ever pay less than that."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from math import ceil
+from typing import Any
+
+from accounts.book.arrays import as_array
+from accounts.book.models import Surcharge
+from compliance.monitor.screen.price_list import PriceList
+from compliance.monitor.screen.sums import RATIO_SCALE, Exposure, Trait
+from compliance.monitor.screen.units import CENTS, Kind, Leg, MarginRules, Unit
+from rules.engine.account import ZERO, Category
+from rules.engine.contracts import product_of
+from rules.engine.market import HOME_CURRENCY
+from rules.engine.sessions import Phase, session_at
+from rules.foundation import prepared
+from rules.market.reference import Reference
+from rules.policy.queries import Policy
+
+_OURS = "account_id = ANY(%(ids)s::bigint[])"
+_ACCOUNTS = f"""
+    WITH position AS (
+        SELECT account_id, contract, sum(lots) AS lots, min(lots) < 0 AND max(lots) > 0 AS is_two_sided,
+               bool_or(day_trade) AS has_day_trade, max(opened_at) > %(at)s AS is_early,
+               sum(lots * price * point_value) AS cost,
+               sum(lots) FILTER (WHERE opened_at >= frozen_since) AS tonight,
+               sum(lots * price * point_value) FILTER (WHERE opened_at >= frozen_since) AS cost_tonight,
+               bool_or(is_foreign) AS is_foreign, max(spread_group) AS spread_group
+        FROM book_lot LEFT JOIN unnest(
+            %(codes)s::text[], %(point_values)s::numeric[], %(frozen)s::timestamptz[], %(foreign)s::boolean[],
+            %(groups)s::integer[]) AS future (code, point_value, frozen_since, is_foreign, spread_group)
+            ON code = split_part(contract, ' ', 1)
+        WHERE {_OURS} GROUP BY account_id, contract),
+    held AS (
+        SELECT account_id, array_agg(contract) AS contracts, array_agg(lots) AS lots,
+               CASE WHEN count(tonight) > 0 THEN array_agg(tonight) END AS tonight,
+               sum(cost) AS cost, sum(cost_tonight) AS cost_tonight,
+               bool_or(is_two_sided) AS is_two_sided, bool_or(is_early) AS is_early,
+               bool_or(is_foreign) AS is_foreign,
+               bool_or(has_day_trade) OR array_agg(spread_group) FILTER (WHERE lots > 0)
+                   && array_agg(spread_group) FILTER (WHERE lots < 0) AS may_pay_less
+        FROM position GROUP BY account_id),
+    cash AS (
+        SELECT account_id, sum(amount * rate) AS amount, bool_or(rate IS NULL) AS lacks_rate,
+               bool_or(currency <> '{HOME_CURRENCY}') AS is_foreign
+        FROM book_balance
+        LEFT JOIN unnest(%(currencies)s::text[], %(rates)s::numeric[]) AS fx (currency, rate) USING (currency)
+        WHERE {_OURS} AND amount <> 0 GROUP BY account_id),
+    added AS (
+        SELECT account_id, sum(amount) AS amount FROM book_additionalmargin
+        WHERE {_OURS} AND until IS NULL GROUP BY account_id),
+    intricate AS (
+        SELECT account_id FROM book_combination WHERE {_OURS} AND until IS NULL
+        UNION SELECT account_id FROM book_pledge WHERE {_OURS} AND until IS NULL
+        UNION SELECT account_id FROM accounts_entitlement
+        WHERE {_OURS} AND kind = 'span' AND starts_on <= %(day)s AND (ends_on IS NULL OR ends_on > %(day)s))
+    SELECT account.id, coalesce(introducer_id, 0), category = '{Category.PROFESSIONAL.value}', tier_id,
+           liquidation_ratio,
+           CASE WHEN lacks_rate OR is_two_sided THEN {Trait.OPAQUE:d} ELSE 0 END
+           | CASE WHEN intricate.account_id = held.account_id THEN {Trait.OPAQUE | Trait.COARSE:d} ELSE 0 END
+           | CASE WHEN may_pay_less OR is_two_sided THEN {Trait.COARSE:d} ELSE 0 END
+           | CASE WHEN cash.is_foreign OR held.is_foreign THEN {Trait.FOREIGN:d} ELSE 0 END
+           | CASE WHEN is_early OR tonight IS NOT NULL THEN {Trait.TIMELY:d} ELSE 0 END,
+           floor((coalesce(cash.amount, 0) - coalesce(cost, 0)) * {CENTS}),
+           floor((coalesce(cash.amount, 0) - coalesce(cost, 0) + coalesce(cost_tonight, 0)) * {CENTS}),
+           floor(coalesce(added.amount, 0) * {CENTS}),
+           contracts, lots, tonight
+    FROM accounts_account AS account JOIN accounts_trader AS trader ON trader.id = trader_id
+    LEFT JOIN accounts_agreement AS agreement ON agreement.account_id = account.id
+    LEFT JOIN held ON held.account_id = account.id LEFT JOIN cash ON cash.account_id = account.id
+    LEFT JOIN added ON added.account_id = account.id LEFT JOIN intricate ON intricate.account_id = account.id
+    WHERE account.id = ANY(%(ids)s::bigint[])"""
+
+
+def read_exposures(
+    account_ids: Sequence[int], prices: PriceList, reference: Reference, policy: Policy, at: datetime
+) -> list[Exposure]:
+    parameters = {"ids": as_array(account_ids), "at": at, "day": policy.day, **_reference_of(reference, at)}
+    rows = prepared.run(_ACCOUNTS, parameters, keep_plan=False)
+    surcharges = _surcharges(account_ids)
+    kits: dict[tuple[int, int | None], _Kit] = {}
+    exposures = []
+    for pk, introducer, professional, tier, agreed, traits, cash, risk_cash, added, *held in rows:
+        thresholds = policy.thresholds(professional, tier, pk)
+        key = id(thresholds), pk if pk in surcharges else None
+        if (kit := kits.get(key)) is None:
+            kit = kits[key] = _Kit(prices, MarginRules.of(thresholds), surcharges[None], surcharges[key[1]])
+        ratio = ceil(max(agreed or ZERO, thresholds.liquidation_ratio) * RATIO_SCALE)
+        units = kit.units_of(*held) if held[0] else {}
+        exposures.append(
+            Exposure(pk, introducer, traits, ratio, int(cash), int(risk_cash), int(added), units)
+        )
+    return exposures
+
+
+class _Kit(dict[tuple[str, bool], int]):
+    """The places of the units of accounts under the same rules and surcharges, by contract and side."""
+
+    def __init__(self, prices: PriceList, rules: MarginRules, *surcharges: dict[str, Decimal]) -> None:
+        self.prices, self.rules, self.surcharges = prices, rules, surcharges
+
+    def __missing__(self, key: tuple[str, bool]) -> int:
+        place = self[key] = self._place(Kind.ALONE, *key)
+        return place
+
+    def units_of(
+        self, contracts: list[str], lots: list[Decimal], tonight: list[Any] | None
+    ) -> dict[int, int]:
+        units = {
+            self[name, held > 0]: abs(held) for name, held in zip(contracts, map(int, lots), strict=True)
+        }
+        for name, held in zip(contracts, tonight, strict=True) if tonight else ():
+            if held:
+                units[self._place(Kind.TONIGHT, name, held > 0)] = abs(int(held))
+        return units
+
+    def _place(self, kind: Kind, contract: str, is_long: bool) -> int:
+        share = max(each.get(code, ZERO) for each in self.surcharges for code in ("", product_of(contract)))
+        return self.prices.place_of(Unit(kind, (Leg(contract, 1 if is_long else -1, share),), self.rules))
+
+
+def _surcharges(account_ids: Sequence[int]) -> dict[int | None, dict[str, Decimal]]:
+    in_force = Surcharge.objects.filter(until=None)
+    ours = in_force.filter(account=None) | in_force.filter(account_id__any=account_ids)
+    shares: dict[int | None, dict[str, Decimal]] = defaultdict(dict)
+    for account_id, product, share in ours.order_by("share").values_list("account_id", "product", "share"):
+        shares[account_id][product] = share
+    return shares
+
+
+def _reference_of(reference: Reference, at: datetime) -> dict[str, Any]:
+    """An option's premium is in the cash already, so only futures have a cost."""
+    rates = {**reference.fx, HOME_CURRENCY: Decimal(1)}
+    futures = [product for product in reference.products.values() if not product.is_option]
+    sessions = [session_at(each, reference.window, at) if each.exempt_at_night else None for each in futures]
+    groups: dict[str, int] = {}
+    columns = {
+        "codes": [each.code for each in futures],
+        "point_values": [each.multiplier * rates.get(each.currency, ZERO) for each in futures],
+        "frozen": [each.since if each and each.phase is Phase.NIGHT else None for each in sessions],
+        "foreign": [each.currency != HOME_CURRENCY for each in futures],
+        "groups": [groups.setdefault(each.spread_group or each.code, len(groups)) for each in futures],
+        "currencies": rates.keys(),
+        "rates": rates.values(),
+    }
+    return {name: as_array(values) for name, values in columns.items()}
