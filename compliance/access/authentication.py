@@ -30,7 +30,7 @@ def _token(digest: str) -> ApiToken | None:
     for row in prepared.run(_BY_DIGEST, [digest]):
         token, client, user = prepared.records_in(row, ApiToken, ApiClient, User)
         token.client, client.user = client, user
-        return token  # type: ignore[no-any-return]
+        return token
     return None
 
 

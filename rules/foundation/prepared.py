@@ -21,7 +21,7 @@ def run(statement: str, params: Any = (), *, keep_plan: bool = True) -> list[Any
     session = database.connection
     wrap = database.make_debug_cursor if database.queries_logged else database.make_cursor
     # Django's own cursors write their parameters into the text, so they cannot be prepared.
-    with database.wrap_database_errors, wrap(psycopg.Cursor(session)) as cursor:
+    with database.wrap_database_errors, wrap(psycopg.Cursor(session)) as cursor:  # type: ignore[arg-type]
         session.prepare_threshold = 0 if keep_plan else None
         try:
             cursor.execute(statement, params)
