@@ -55,7 +55,12 @@ class MarginCall(Kept):
                 fields=["account", "day"], condition=~models.Q(status="withdrawn"), name="one_call_a_day"
             )
         ]
-        indexes = [models.Index(fields=["deadline"], condition=models.Q(status="open"), name="open_calls")]
+        indexes = [
+            models.Index(fields=["deadline"], condition=models.Q(status="open"), name="open_calls"),
+            models.Index(
+                fields=["liquidation"], condition=models.Q(liquidation__isnull=False), name="missed_calls"
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self._meta.verbose_name} #{self.pk}"

@@ -1,11 +1,11 @@
-from django.db.models import F, QuerySet
+from django.db.models import Q, QuerySet
 
 from compliance.calls.models import MarginCall
+from compliance.liquidation.models import Liquidation
 
 
 def outstanding(calls: QuerySet[MarginCall]) -> QuerySet[MarginCall]:
     """Those that await payment, and those that were not met and are still being liquidated."""
-    waiting = MarginCall.objects.filter(status=MarginCall.Status.OPEN)
-    # The same account, so that the calls are found by their index.
-    missed = MarginCall.objects.filter(liquidation__account=F("account"), liquidation__closed_at=None)
-    return calls.filter(pk__in=waiting.values("pk").union(missed.values("pk"), all=True))
+    going = Liquidation.objects.filter(closed_at=None).values("pk")
+    missed = Q(liquidation__isnull=False, liquidation__in=going)  # the first is for its index
+    return calls.filter(Q(status=MarginCall.Status.OPEN) | missed)

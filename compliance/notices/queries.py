@@ -4,7 +4,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from accounts.models import Delegation
-from accounts.scope import is_introducer, visible
+from accounts.scope import is_introducer
 from compliance.notices.kinds import HANDLING
 from compliance.notices.models import UNSENT, Notice
 from rules.engine.calendar import local_date
@@ -24,7 +24,7 @@ def within_delegation(notices: QuerySet[Notice], user: Any, at: datetime) -> Que
         kinds = [kind for kind, handling in HANDLING.items() if handling.duty == duty]
         brokers = in_force.filter(duty=duty).values("introducer")
         delegated |= Q(account__introducer__in=brokers, kind__in=kinds)
-    return visible(notices, user).filter(delegated)
+    return notices.filter(delegated)
 
 
 def _for_staff() -> QuerySet[Notice]:

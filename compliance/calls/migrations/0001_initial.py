@@ -103,7 +103,12 @@ class Migration(migrations.Migration):
                 "indexes": [
                     models.Index(
                         condition=models.Q(("status", "open")), fields=["deadline"], name="open_calls"
-                    )
+                    ),
+                    models.Index(
+                        condition=models.Q(("liquidation__isnull", False)),
+                        fields=["liquidation"],
+                        name="missed_calls",
+                    ),
                 ],
                 "constraints": [
                     models.UniqueConstraint(
