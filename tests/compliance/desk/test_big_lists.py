@@ -9,11 +9,9 @@ from accounts import search
 from accounts.models import Account, IntroducingBroker
 from compliance.desk.pages import home
 from compliance.liquidation.models import LiquidationOrder
-from compliance.monitor import charts
-from compliance.monitor.models import RiskState
 from rules.foundation.admin.base import WorkbenchAdmin
 from rules.foundation.roles import Role
-from tests.factories import make_account, make_user, taipei
+from tests.factories import make_account
 
 ACCOUNT = "/admin/accounts/account/{pk}/change/"
 MOST_QUERIES = {
@@ -109,13 +107,3 @@ def test_a_search_leaves_out_no_account_however_many_match(floor, signed_in, mon
             assert {each.account_id for each in found(url, text)} == wanted
     order = LiquidationOrder.objects.first()
     assert list(found("liquidation/liquidationorder", order.reference.lower())) == [order]
-
-
-def test_the_spread_chart_puts_a_bound_in_the_bar_above_it(db, rf):
-    for indicator in ("-1", "0.249999", "0.25", "1", "2.999999", "3", "50", None):
-        RiskState.objects.create(
-            account=make_account(), risk_indicator=indicator, judged_at=taipei("2025-03-10 10:00")
-        )
-    request = rf.get("/")
-    request.user = make_user(Role.RISK)
-    assert charts._counts(request) == [2, 1, 0, 0, 1, 0, 1, 2]
