@@ -180,7 +180,7 @@ def _reconciliations(demo: Demo, own: Account, maker: Account) -> None:
         ]
         reconcile_book(day, checkpoint, "exchange", theirs, whole_book=False, actor=risk, at=demo.now)
     before, first = load_calendar().before(day), Checkpoint.AT_0930
-    whole = our_figures(before, first, [], True, demo.now)
+    whole = list(our_figures(before, first, [], True, demo.now))
     reconcile_book(before, first, "back_office", whole, whole_book=True, actor=risk, at=demo.now)
     explained = list(open_breaks().filter(account=own).values_list("pk", flat=True))
     resolve_breaks(explained, "示範：兩口錯帳已向期交所申報更正", actor=risk, at=demo.now)
