@@ -8,6 +8,7 @@ from django.db import connection
 from accounts.models import Account, Standing
 from accounts.signals import accounts_changed
 from rules.foundation import prepared
+from rules.foundation.arrays import as_array
 
 
 def lock_accounts(account_ids: Collection[int], *, skip_locked: bool = False) -> list[int]:
@@ -24,7 +25,7 @@ def mark_changed(account_ids: Collection[int], at: datetime) -> None:
         f"""INSERT INTO {Standing._meta.db_table} (account_id, changed_in)
             SELECT unnest(%s::bigint[]), pg_current_xact_id()::text::bigint
             ON CONFLICT (account_id) DO UPDATE SET changed_in = excluded.changed_in""",
-        [sorted(set(account_ids))],
+        [as_array(sorted(set(account_ids)))],
     )
     accounts_changed.send(Account, account_ids=account_ids, at=at)
 
@@ -60,7 +61,7 @@ def restrict(account_ids: Collection[int], at: datetime) -> None:
                     SELECT unnest(%s::bigint[]), 0, %s
                     ON CONFLICT (account_id) DO UPDATE SET restricted_since = excluded.restricted_since
                     WHERE standing.restricted_since IS NULL""",
-                [sorted(set(account_ids)), at],
+                [as_array(sorted(set(account_ids))), at],
             )
 
 

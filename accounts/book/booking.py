@@ -7,11 +7,11 @@ from typing import Any
 
 from django.db import connection
 
-from accounts.book.arrays import as_array
 from accounts.book.matching import OpenLot, Proceeds, apply, in_order, play, total
 from accounts.book.models import LedgerEntry, Lot, Movement
 from accounts.book.posting import Posting, post
 from rules.foundation.actors import Actor
+from rules.foundation.arrays import as_array
 from rules.foundation.bulk import copy_rows, insert_all, reserve_ids
 
 Key = tuple[int, str]  # an account's id and a contract

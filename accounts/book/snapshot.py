@@ -6,11 +6,11 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from accounts.book.arrays import as_array
 from accounts.book.matching import OpenLot
 from rules.engine.account import ZERO, Combination
 from rules.engine.order_margin import Order, opening_parts
 from rules.foundation import prepared
+from rules.foundation.arrays import as_array
 
 
 class HeldOrder(NamedTuple):

@@ -5,14 +5,14 @@ from accounts.models import Account
 from compliance.notices.models import Notice
 from rules.decisions.models import Decision
 from rules.foundation.fields import ExactField, RatioField
-from rules.foundation.records import Editable
+from rules.foundation.records import Editable, Record
 
 # While its markets are closed an account's outcome is normal, however short of margin it is.
 _SHORT = models.Q(maintenance_margin__gt=0, equity__lt=models.F("maintenance_margin"))
 AT_RISK = ~models.Q(outcome="normal") | _SHORT
 
 
-class RiskState(models.Model):
+class RiskState(Record):
     """What the exact engine last found. The decisions that matter are in the log; this row is overwritten."""
 
     class Outcome(models.TextChoices):

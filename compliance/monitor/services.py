@@ -60,7 +60,7 @@ def judge(
     at = by_now(at)
     questions = load_questions(account_ids, at)
     known = {state.pk: state for state in RiskState.objects.filter(pk__any=account_ids)}
-    states = [known.get(pk) or RiskState(pk=pk, outcome=Outcome.NORMAL) for pk in account_ids]
+    states = [known.get(pk) or RiskState(account_id=pk, outcome=Outcome.NORMAL) for pk in account_ids]
     troubles = Troubles("monitor", N_("The monitor cannot judge this account: %(cause)s"), at)
     findings = []
     for state in states:

@@ -13,7 +13,7 @@ from rules.foundation.bulk import chunks
 # Then orders get their turn on the worker, and newer prices decide who is worst.
 LONGEST_PASS_SECONDS = 2.0
 _FIRST_BATCH = 50  # so that the very worst are committed at once
-_ROUTINE_BATCH = 200  # a new price waits for no more than this
+_ROUTINE_BATCH = 100  # a new price waits for no more than this
 _PAUSE_FOR_LOCKS_SECONDS = 0.05
 _CHART_EVERY = timedelta(seconds=5)
 

@@ -11,6 +11,7 @@ from compliance.outbox.contract import Courier, Result, Undeliverable
 from compliance.outbox.models import Message, Transmission
 from rules.alerts.services import clear_alerts, draft_alert, open_keys, raise_alert, raise_alerts
 from rules.engine.text import N_
+from rules.foundation.arrays import as_array
 from rules.foundation.bulk import insert_all
 
 State = Message.State
@@ -72,8 +73,7 @@ def _move_on(courier: Courier, message: Message, result: Result | None, at: date
 def _save(batch: Sequence[Message]) -> set[int]:
     """Returns the ids of those that nobody has taken over meanwhile."""
     columns = ("id", "claim", "state", "due_at", "tries", "finished_at", "receipt", "error")
-    values = [[getattr(message, name) for message in batch] for name in columns]
-    values[2] = [str(state) for state in values[2]]
+    values = [as_array(getattr(message, name) for message in batch) for name in columns]
     with connection.cursor() as cursor:
         cursor.execute(
             f"""UPDATE {Message._meta.db_table} AS message

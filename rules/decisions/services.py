@@ -14,6 +14,7 @@ from rules.decisions.models import FIRM_CHAIN, Chain, Decision, SharedInput, acc
 from rules.engine.verdicts import Verdict
 from rules.foundation import prepared
 from rules.foundation.actors import Actor
+from rules.foundation.arrays import as_array
 from rules.foundation.bulk import insert_all
 
 SHARED_FIELDS = ("market", "thresholds")
@@ -137,7 +138,7 @@ def _lock_chains(names: set[str]) -> dict[str, tuple[int, str]]:
             SELECT name, 0, '' FROM unnest(%s::text[]) AS name
             ON CONFLICT (name) DO UPDATE SET length = chain.length
             RETURNING name, length, head""",
-        [sorted(names)],
+        [as_array(sorted(names))],
     )
     return {name: (length, head) for name, length, head in rows}
 
@@ -148,6 +149,6 @@ def _move_chains(ends: Mapping[str, tuple[int, str]]) -> None:
         f"""UPDATE {Chain._meta.db_table} AS chain SET length = moved.length, head = moved.head
             FROM unnest(%s::text[], %s::bigint[], %s::text[]) AS moved (name, length, head)
             WHERE chain.name = moved.name""",
-        [list(ends), list(lengths), list(heads)],
+        [as_array(ends), as_array(lengths), as_array(heads)],
         keep_plan=len(ends) == 1,
     )

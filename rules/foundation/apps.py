@@ -8,7 +8,7 @@ class FoundationConfig(AppConfig):
     verbose_name = _("Workbench")
 
     def ready(self) -> None:
-        from rules.foundation import lookups  # noqa: F401
+        from rules.foundation import lookups, timestamps  # noqa: F401
         from rules.foundation.roles import sync_roles
 
         post_migrate.connect(sync_roles, sender=self)

@@ -1,7 +1,6 @@
 """Writes many rows in one statement, several times faster than bulk_create and bulk_update."""
 
 from collections.abc import Iterable, Sequence
-from enum import Enum
 from itertools import islice
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -9,6 +8,7 @@ from typing import Any, TypeVar
 from django.db import connection, models
 
 from rules.foundation import prepared
+from rules.foundation.arrays import as_array
 from rules.foundation.fields import canonical_json
 
 T = TypeVar("T")
@@ -51,8 +51,10 @@ def insert_all(objects: Sequence[models.Model]) -> None:
     values = attrgetter(*(field.attname for field in fields))
     json_columns = [index for index, field in enumerate(fields) if isinstance(field, models.JSONField)]
 
+    alias = connection.alias
+
     def row(item: models.Model) -> list[Any]:
-        item._state.adding, item._state.db = False, connection.alias
+        item._state.adding, item._state.db = False, alias
         cells = list(values(item))
         for index in json_columns:
             if cells[index] is not None:
@@ -111,15 +113,11 @@ def _quoted(fields: Sequence[Any]) -> list[str]:
     return [connection.ops.quote_name(field.column) for field in fields]
 
 
-def _unnested(objects: Sequence[models.Model], fields: Sequence[Any]) -> tuple[str, list[list[Any]]]:
+def _unnested(objects: Sequence[models.Model], fields: Sequence[Any]) -> tuple[str, list[Any]]:
     # Without its length, since a cast to varchar(n) would cut a long value short in silence.
     types = (field.cast_db_type(connection).partition("(")[0] for field in fields)
-    values = [[_plain(getattr(item, field.attname)) for item in objects] for field in fields]
+    values = [as_array(map(attrgetter(field.attname), objects)) for field in fields]
     return f"unnest({', '.join(f'%s::{name}[]' for name in types)})", values
-
-
-def _plain(value: Any) -> Any:
-    return value.value if isinstance(value, Enum) else value
 
 
 def chunks(items: Iterable[T], size: int) -> Iterable[list[T]]:

@@ -4,6 +4,8 @@ from typing import Any
 
 from django.db import models
 
+from rules.foundation.arrays import as_array
+
 
 @models.ForeignObject.register_lookup
 @models.Field.register_lookup
@@ -15,4 +17,4 @@ class AnyOf(models.Lookup):
         column, params = self.process_lhs(compiler, connection)
         field = getattr(self.lhs.output_field, "target_field", self.lhs.output_field)
         element = "text" if isinstance(field, models.CharField) else field.cast_db_type(connection)
-        return f"{column} = ANY(%s::{element}[])", [*params, list(self.rhs)]
+        return f"{column} = ANY(%s::{element}[])", [*params, as_array(self.rhs)]

@@ -1,16 +1,58 @@
 """The three kinds of table: editable with history, moving through a workflow, and written once."""
 
+from collections.abc import Callable, Collection
 from datetime import datetime
-from typing import ClassVar
+from functools import cache
+from typing import Any, ClassVar, Self
 
 import pgtrigger
 from django.db import models
+from django.db.models.base import ModelState
 from simple_history.models import HistoricalRecords
 
 from rules.foundation.actors import Actor
 
 
-class Kept(models.Model):
+class Record(models.Model):
+    """Made five times faster than a plain model, which was a fifth of a crash. It sends no init signal."""
+
+    class Meta:
+        abstract = True
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        defaults, made = _defaults(type(self))
+        if len(args) == len(defaults) and not kwargs:
+            self.__dict__.update(zip(defaults, args, strict=True), _state=ModelState())
+        elif not args and kwargs.keys() <= defaults.keys():
+            fresh = {name: make() for name, make in made.items() if name not in kwargs}
+            self.__dict__.update(defaults, _state=ModelState(), **fresh, **kwargs)
+        else:
+            super().__init__(*args, **kwargs)
+
+    @classmethod
+    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
+        if len(values) == len(cls._meta.concrete_fields):
+            record = cls(*values)
+        else:
+            record = cls.__new__(cls)
+            record.__dict__.update(zip(field_names, values, strict=True), _state=ModelState())
+        record._state.adding, record._state.db = False, db
+        return record
+
+
+@cache
+def _defaults(model: type[Record]) -> tuple[dict[str, Any], dict[str, Callable[[], Any]]]:
+    """By column: the default, and for those that are made anew each time, what makes it."""
+    fields = model._meta.concrete_fields
+    made = {
+        field.attname: field.get_default
+        for field in fields
+        if field.has_default() and callable(field.default)
+    }
+    return {field.attname: None if field.attname in made else field.get_default() for field in fields}, made
+
+
+class Kept(Record):
     """Only services change it, recording a decision as they do. The database refuses to delete it."""
 
     class Meta:
@@ -41,7 +83,7 @@ class Editable(models.Model):
         del self._history_user, self._history_date, self._change_reason
 
 
-class AppendOnly(models.Model):
+class AppendOnly(Record):
     """The database refuses to change or delete it. A mistake is put right by a further row."""
 
     class Meta:

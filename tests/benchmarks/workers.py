@@ -25,5 +25,7 @@ def watching(bench):
 
 def await_quiet():
     before = None
-    while before != (before := ask("SELECT count(*) || ' ' || coalesce(max(judged_at)::text, '') FROM monitor_riskstate")):
+    while before != (
+        before := ask("SELECT count(*) || ' ' || coalesce(max(judged_at)::text, '') FROM monitor_riskstate")
+    ):
         time.sleep(_QUIET_SECONDS)

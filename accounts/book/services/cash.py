@@ -8,7 +8,6 @@ from decimal import Decimal
 from django.db import transaction
 
 from accounts.book import checks, decisions
-from accounts.book.arrays import as_array
 from accounts.book.models import LedgerEntry, RolledDay
 from accounts.book.posting import ITEMS, Posting, post
 from accounts.book.questions import load_questions
@@ -26,6 +25,7 @@ from rules.engine.market import CURRENCIES, HOME_CURRENCY
 from rules.engine.orders import WithdrawalQuestion
 from rules.engine.text import N_
 from rules.foundation.actors import Actor
+from rules.foundation.arrays import as_array
 
 Kind = LedgerEntry.Kind
 

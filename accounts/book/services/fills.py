@@ -11,7 +11,6 @@ from django.db import connection, transaction
 from django.db.models.base import ModelState
 
 from accounts.book import checks, decisions
-from accounts.book.arrays import as_array
 from accounts.book.booking import book_movements, key_of, reversal_of
 from accounts.book.charges import Charges
 from accounts.book.models import Fill, LedgerEntry, Lot, Movement
@@ -30,6 +29,7 @@ from rules.engine.products import Product
 from rules.engine.sessions import trading_day
 from rules.engine.text import N_
 from rules.foundation.actors import Actor
+from rules.foundation.arrays import as_array
 from rules.market.queries import load_calendar, load_products
 
 M = TypeVar("M", bound=Movement)

@@ -77,7 +77,6 @@ class Worksheet:
 
     def hold(self, liquidation: Liquidation, contract: str, lots: int, **fields: Any) -> LiquidationOrder:
         order = LiquidationOrder(
-            liquidation=liquidation,
             account_id=liquidation.account_id,
             contract=contract,
             lots=lots,
@@ -86,6 +85,7 @@ class Worksheet:
             planned_at=self.at,
             **{"not_before": self.at, **fields},
         )
+        order.liquidation = liquidation
         self._orders[order.account_id].append(order)
         self._new.append(order)
         return order
@@ -117,9 +117,10 @@ class Worksheet:
             if unnumbered := [record for record in records if record.pk is None]:
                 for record, pk in zip(unnumbered, reserve_ids(model, len(unnumbered)), strict=True):
                     record.pk = pk
+        prefix = f"{REFERENCE_PREFIX}{local_date(self.at):%y%m%d}-"
         for order in self._new:
             order.liquidation_id = order.liquidation.pk
-            order.reference = f"{REFERENCE_PREFIX}{local_date(self.at):%y%m%d}-{order.pk}"
+            order.reference = f"{prefix}{order.pk}"
         for figures, order in self._orders_named:
             figures["reference"] = order.reference
 

@@ -1,6 +1,6 @@
 """Keeps the arrays in step with the database. It reads again only what has changed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -12,18 +12,14 @@ from accounts.standing import changed_since, current_bookmark
 from compliance.monitor.screen.learning import exposure_of
 from compliance.monitor.screen.price_list import PriceList
 from compliance.monitor.screen.reading import read_exposures
+from compliance.monitor.screen.setting import Setting, outdated_accounts, setting_at
 from compliance.monitor.screen.sums import UNJUDGED, Sums, Trait
 from compliance.monitor.shards import Shards
 from rules.engine.account import AccountQuestion
-from rules.engine.calendar import local_date
 from rules.engine.market import Market
-from rules.engine.sessions import session_at
 from rules.engine.statement import Statement
 from rules.foundation.bulk import chunks
 from rules.market.queries import load_market
-from rules.market.reference import Reference, reference_on
-from rules.policy.queries import Policy, load_policy
-from rules.span.queries import file_in_force
 
 # Whatever no price brings, such as a second try after a failure, waits no longer than this.
 LONGEST_VERSION = timedelta(seconds=15)
@@ -38,57 +34,30 @@ class HeldBook:
         self.sums, self.prices = Sums(), PriceList()
         self.version = 0  # goes up whenever the engine might answer differently
         self.version_ends: datetime | None = None
-        self._policy: Policy | None = None
-        self._reference: Reference | None = None
-        self._span_file: int | None = None
+        self._setting: Setting | None = None
         self._bookmark = ""
 
     def refresh(self, at: datetime) -> None:
-        # Margins and thresholds that were dated ahead start at midnight, with no signal: both are by the day.
-        reference, policy = reference_on(local_date(at)), load_policy(local_date(at))
-        before, bookmark = self._reference, current_bookmark()
-        if (
-            before is None
-            or policy is not self._policy
-            or reference.products != before.products
-            or at < self._at
-        ):
-            self.sums, self.prices, before = Sums(), PriceList(), None
-            stale = set(Account.objects.values_list("pk", flat=True))
-            market = load_market(at, held_contracts())
-        else:
-            stale = set(changed_since(self._bookmark))
-            market = load_market(at, self.prices.by_contract)
-        span_file = getattr(file_in_force(at, reference.window), "pk", None)
+        before, setting = self._setting, setting_at(at, self._setting)
+        self._setting = setting
+        bookmark, self._bookmark, self._at = self._bookmark, current_bookmark(), at
+        if before is None or (stale := outdated_accounts(before, setting)) is None:
+            self.sums, self.prices = Sums(), PriceList()
+            self._read(Account.objects.values_list("pk", flat=True), load_market(at, held_contracts()))
+            self._start_version()
+            return
+        market = load_market(at, self.prices.by_contract)
         moved = self.prices.moved_in(market)
-        if (
-            reference is not before
-            or span_file != self._span_file
-            or at >= self._phases_end
-            or self._settles(market, moved)
-        ):
-            new_rates = before is not None and before.fx != reference.fx
-            stale.update(self._having(Trait.TIMELY | (Trait.FOREIGN if new_rates else 0)))
+        if setting is not before or self._settles(market, moved):
+            stale |= self._having(
+                Trait.TIMELY | (Trait.FOREIGN if before.reference.fx != setting.reference.fx else 0)
+            )
             moved = list(self.prices.by_contract)
             self.sums.facts.judged[:] = UNJUDGED
-            sessions = (session_at(each, reference.window, at) for each in reference.products.values())
-            self._phases_end: datetime = min((each.until for each in sessions), default=at)
         if moved or self.version_ends is None or at >= self.version_ends:
-            self.version, self.version_ends = self.version + 1, at + LONGEST_VERSION
-        self._at: datetime = at
-        self._reference, self._policy, self._span_file, self._bookmark = (
-            reference,
-            policy,
-            span_file,
-            bookmark,
-        )
+            self._start_version()
         self._price(market, moved)
-        for batch in chunks(sorted(filter(self.shards.covers, stale)), _READ_AT_ONCE):
-            exposures = read_exposures(batch, self.prices, reference, policy, at)
-            if self.prices.by_contract.keys() - market.quotes.keys():
-                market = load_market(at, {*market.quotes, *self.prices.by_contract})
-            self._price(market, self.prices.moved_in(market))
-            self.sums.put(exposures)
+        self._read(stale.union(changed_since(bookmark)), market)
 
     def note_judged(
         self, questions: Mapping[int, AccountQuestion], statements: Mapping[int, Statement]
@@ -114,13 +83,29 @@ class HeldBook:
         """The next refresh starts a new version, whether or not a price has moved."""
         self.version_ends = None
 
+    def _start_version(self) -> None:
+        self.version, self.version_ends = self.version + 1, self._at + LONGEST_VERSION
+
+    def _read(self, account_ids: Iterable[int], market: Market) -> None:
+        assert self._setting is not None
+        self._price(market, [])
+        for batch in chunks(sorted(filter(self.shards.covers, account_ids)), _READ_AT_ONCE):
+            known = len(self.prices.by_contract)
+            exposures = read_exposures(
+                batch, self.prices, self._setting.reference, self._setting.policy, self._at
+            )
+            if set(list(self.prices.by_contract)[known:]) - market.quotes.keys():
+                market = load_market(self._at, {*market.quotes, *self.prices.by_contract})
+            self._price(market, self.prices.moved_in(market))
+            self.sums.put(exposures)
+
     def _price(self, market: Market, contracts: list[str]) -> None:
         self.prices.price(market, self._at, contracts)
         self.sums.reprice(self.prices.table)
 
-    def _having(self, traits: int) -> list[int]:
+    def _having(self, traits: int) -> set[int]:
         facts = self.sums.facts
-        return facts.account_id[np.logical_and(facts.traits & int(traits), facts.live)].tolist()
+        return set(facts.account_id[np.logical_and(facts.traits & int(traits), facts.live)].tolist())
 
     def _settles(self, market: Market, moved: list[str]) -> bool:
         """A settlement price turns a leftover day trade into an ordinary lot."""

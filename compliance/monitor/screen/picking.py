@@ -21,7 +21,6 @@ from compliance.monitor.shards import Shards
 Outcome = RiskState.Outcome
 # A spread can halve the denominator, and under NT$1 the indicator loses its meaning.
 _LEAST_DENOMINATOR = 2 * CENTS
-_CHARTED_UP_TO = 3
 _kept: "WeakKeyDictionary[Any, dict[str, Screen]]" = WeakKeyDictionary()
 
 
@@ -84,8 +83,9 @@ class Screen:
         urgent = (
             (unseen & news) | (doubtful & unseen & (facts.judged == UNJUDGED)) | (breached & ~closing_out)
         )
+        # The chart must not count an account under 100% only because its spreads are not known.
         coarse = (facts.traits & int(Trait.COARSE) != 0) & (facts.judged == UNJUDGED)
-        routine = (doubtful | (coarse & (numerator // _CHARTED_UP_TO < denominator))) & unseen & ~urgent
+        routine = (doubtful | (coarse & (numerator < denominator))) & unseen & ~urgent
 
         def ranked(chosen: Mask, by_age: bool = False) -> list[int]:
             places = np.flatnonzero(chosen)

@@ -1,13 +1,12 @@
 """Reads accounts with every lot at its own margin. Spreads and day trades only ever pay less than that."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from math import ceil
 from typing import Any
 
-from accounts.book.arrays import as_array
 from accounts.book.models import Surcharge
 from compliance.monitor.screen.price_list import PriceList
 from compliance.monitor.screen.sums import RATIO_SCALE, Exposure, Trait
@@ -16,33 +15,28 @@ from rules.engine.account import ZERO, Category
 from rules.engine.contracts import product_of
 from rules.engine.market import HOME_CURRENCY
 from rules.engine.sessions import Phase, session_at
+from rules.engine.thresholds import Thresholds
 from rules.foundation import prepared
+from rules.foundation.arrays import as_array
 from rules.market.reference import Reference
 from rules.policy.queries import Policy
 
 _OURS = "account_id = ANY(%(ids)s::bigint[])"
 _ACCOUNTS = f"""
-    WITH position AS (
-        SELECT account_id, contract, sum(lots) AS lots, min(lots) < 0 AND max(lots) > 0 AS is_two_sided,
-               bool_or(day_trade) AS has_day_trade, max(opened_at) > %(at)s AS is_early,
-               sum(lots * price * point_value) AS cost,
-               sum(lots) FILTER (WHERE opened_at >= frozen_since) AS tonight,
+    WITH held AS (
+        SELECT account_id, string_agg(CASE WHEN lots > 0 THEN '+' ELSE '-' END || contract, ',') AS legs,
+               array_agg(abs(lots)) AS lots, sum(lots * price * point_value) AS cost,
+               array_agg(CASE WHEN lots > 0 THEN '+' ELSE '-' END || contract || ',' || abs(lots))
+                   FILTER (WHERE opened_at >= frozen_since) AS tonight,
                sum(lots * price * point_value) FILTER (WHERE opened_at >= frozen_since) AS cost_tonight,
-               bool_or(is_foreign) AS is_foreign, max(spread_group) AS spread_group
+               max(opened_at) > %(at)s AS is_early, bool_or(is_foreign) AS is_foreign,
+               bool_or(day_trade) OR array_agg(spread_group) FILTER (WHERE lots > 0)
+                   && array_agg(spread_group) FILTER (WHERE lots < 0) AS may_pay_less
         FROM book_lot LEFT JOIN unnest(
             %(codes)s::text[], %(point_values)s::numeric[], %(frozen)s::timestamptz[], %(foreign)s::boolean[],
             %(groups)s::integer[]) AS future (code, point_value, frozen_since, is_foreign, spread_group)
             ON code = split_part(contract, ' ', 1)
-        WHERE {_OURS} GROUP BY account_id, contract),
-    held AS (
-        SELECT account_id, array_agg(contract) AS contracts, array_agg(lots) AS lots,
-               CASE WHEN count(tonight) > 0 THEN array_agg(tonight) END AS tonight,
-               sum(cost) AS cost, sum(cost_tonight) AS cost_tonight,
-               bool_or(is_two_sided) AS is_two_sided, bool_or(is_early) AS is_early,
-               bool_or(is_foreign) AS is_foreign,
-               bool_or(has_day_trade) OR array_agg(spread_group) FILTER (WHERE lots > 0)
-                   && array_agg(spread_group) FILTER (WHERE lots < 0) AS may_pay_less
-        FROM position GROUP BY account_id),
+        WHERE {_OURS} GROUP BY account_id),
     cash AS (
         SELECT account_id, sum(amount * rate) AS amount, bool_or(rate IS NULL) AS lacks_rate,
                bool_or(currency <> '{HOME_CURRENCY}') AS is_foreign
@@ -59,15 +53,15 @@ _ACCOUNTS = f"""
         WHERE {_OURS} AND kind = 'span' AND starts_on <= %(day)s AND (ends_on IS NULL OR ends_on > %(day)s))
     SELECT account.id, coalesce(introducer_id, 0), category = '{Category.PROFESSIONAL.value}', tier_id,
            liquidation_ratio,
-           CASE WHEN lacks_rate OR is_two_sided THEN {Trait.OPAQUE:d} ELSE 0 END
+           CASE WHEN lacks_rate THEN {Trait.OPAQUE:d} ELSE 0 END
            | CASE WHEN intricate.account_id = held.account_id THEN {Trait.OPAQUE | Trait.COARSE:d} ELSE 0 END
-           | CASE WHEN may_pay_less OR is_two_sided THEN {Trait.COARSE:d} ELSE 0 END
+           | CASE WHEN may_pay_less THEN {Trait.COARSE:d} ELSE 0 END
            | CASE WHEN cash.is_foreign OR held.is_foreign THEN {Trait.FOREIGN:d} ELSE 0 END
            | CASE WHEN is_early OR tonight IS NOT NULL THEN {Trait.TIMELY:d} ELSE 0 END,
            floor((coalesce(cash.amount, 0) - coalesce(cost, 0)) * {CENTS}),
            floor((coalesce(cash.amount, 0) - coalesce(cost, 0) + coalesce(cost_tonight, 0)) * {CENTS}),
            floor(coalesce(added.amount, 0) * {CENTS}),
-           contracts, lots, tonight
+           legs, lots, tonight
     FROM accounts_account AS account JOIN accounts_trader AS trader ON trader.id = trader_id
     LEFT JOIN accounts_agreement AS agreement ON agreement.account_id = account.id
     LEFT JOIN held ON held.account_id = account.id LEFT JOIN cash ON cash.account_id = account.id
@@ -83,43 +77,61 @@ def read_exposures(
     surcharges = _surcharges(account_ids)
     kits: dict[tuple[int, int | None], _Kit] = {}
     exposures = []
-    for pk, introducer, professional, tier, agreed, traits, cash, risk_cash, added, *held in rows:
+    for (
+        pk,
+        introducer,
+        professional,
+        tier,
+        agreed,
+        traits,
+        cash,
+        risk_cash,
+        added,
+        legs,
+        lots,
+        tonight,
+    ) in rows:
         thresholds = policy.thresholds(professional, tier, pk)
         key = id(thresholds), pk if pk in surcharges else None
         if (kit := kits.get(key)) is None:
-            kit = kits[key] = _Kit(prices, MarginRules.of(thresholds), surcharges[None], surcharges[key[1]])
-        ratio = ceil(max(agreed or ZERO, thresholds.liquidation_ratio) * RATIO_SCALE)
-        units = kit.units_of(*held) if held[0] else {}
+            kit = kits[key] = _Kit(prices, thresholds, surcharges[None], surcharges[key[1]])
+        ratio = max(kit.ratio, ceil(agreed * RATIO_SCALE)) if agreed else kit.ratio
+        units: dict[int, int] = {}
+        if legs:
+            places = list(map(kit.__getitem__, legs.split(",")))
+            if len(units := dict(zip(places, lots, strict=True))) < len(places) or tonight:
+                units = kit.add_up(places, lots, tonight or ())
+            if len(set(legs.replace("-", "+").split(","))) < len(set(places)):
+                traits |= Trait.OPAQUE | Trait.COARSE  # both sides of a contract, which the engine offsets
         exposures.append(
             Exposure(pk, introducer, traits, ratio, int(cash), int(risk_cash), int(added), units)
         )
     return exposures
 
 
-class _Kit(dict[tuple[str, bool], int]):
-    """The places of the units of accounts under the same rules and surcharges, by contract and side."""
+class _Kit(dict[str, int]):
+    """For accounts under the same thresholds and surcharges: the place of each leg, such as `-TX 202503`."""
 
-    def __init__(self, prices: PriceList, rules: MarginRules, *surcharges: dict[str, Decimal]) -> None:
-        self.prices, self.rules, self.surcharges = prices, rules, surcharges
+    def __init__(self, prices: PriceList, thresholds: Thresholds, *surcharges: dict[str, Decimal]) -> None:
+        self.prices, self.rules, self.surcharges = prices, MarginRules.of(thresholds), surcharges
+        self.ratio = ceil(thresholds.liquidation_ratio * RATIO_SCALE)
 
-    def __missing__(self, key: tuple[str, bool]) -> int:
-        place = self[key] = self._place(Kind.ALONE, *key)
+    def __missing__(self, leg: str) -> int:
+        place = self[leg] = self._place(Kind.ALONE, leg)
         return place
 
-    def units_of(
-        self, contracts: list[str], lots: list[Decimal], tonight: list[Any] | None
-    ) -> dict[int, int]:
-        units = {
-            self[name, held > 0]: abs(held) for name, held in zip(contracts, map(int, lots), strict=True)
-        }
-        for name, held in zip(contracts, tonight, strict=True) if tonight else ():
-            if held:
-                units[self._place(Kind.TONIGHT, name, held > 0)] = abs(int(held))
+    def add_up(self, places: list[int], lots: list[int], tonight: Iterable[str]) -> dict[int, int]:
+        units: Counter[int] = Counter()
+        for place, held in zip(places, lots, strict=True):
+            units[place] += held
+        for leg, _comma, count in (each.partition(",") for each in tonight):
+            units[self._place(Kind.TONIGHT, leg)] += int(count)
         return units
 
-    def _place(self, kind: Kind, contract: str, is_long: bool) -> int:
+    def _place(self, kind: Kind, leg: str) -> int:
+        contract, side = leg[1:], 1 if leg[0] == "+" else -1
         share = max(each.get(code, ZERO) for each in self.surcharges for code in ("", product_of(contract)))
-        return self.prices.place_of(Unit(kind, (Leg(contract, 1 if is_long else -1, share),), self.rules))
+        return self.prices.place_of(Unit(kind, (Leg(contract, side, share),), self.rules))
 
 
 def _surcharges(account_ids: Sequence[int]) -> dict[int | None, dict[str, Decimal]]:

@@ -1,5 +1,6 @@
 """What a worker reports about itself: a heartbeat for each of its queues, and counts of its tasks."""
 
+import gc
 import logging
 import threading
 import time
@@ -17,6 +18,8 @@ from compliance.runtime.models import TaskRecord
 from compliance.runtime.queueing.scheduler import release_run
 
 logger = logging.getLogger(__name__)
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class Reporter:
@@ -39,6 +42,9 @@ class Reporter:
 
     def start(self, **_: Any) -> None:
         if self.thread.ident is None:
+            # A batch makes a great many objects and few cycles. By default, collecting takes a tenth of it.
+            gc.freeze()
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
             self.thread.start()
 
     def stop(self, **_: Any) -> None:

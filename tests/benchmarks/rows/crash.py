@@ -49,7 +49,9 @@ def crash(bench):
 
 
 def _check(fragile, earlier):
-    opened = list(Liquidation.objects.filter(pk__gt=earlier).order_by("pk").values_list("account_id", "risk_indicator"))
+    opened = list(
+        Liquidation.objects.filter(pk__gt=earlier).order_by("pk").values_list("account_id", "risk_indicator")
+    )
     assert sorted(pk for pk, _indicator in opened) == fragile
     assert Notice.objects.filter(account_id__any=fragile, kind="high_risk").count() == len(fragile)
     assert opened[0][1] == min(indicator for _pk, indicator in opened), "The worst was not first."

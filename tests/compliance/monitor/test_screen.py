@@ -14,6 +14,7 @@ from django.test.utils import CaptureQueriesContext
 from accounts.book.models import Lot
 from accounts.book.queries import load_questions
 from accounts.book.services import FillEntry, deposit, record_fills, set_surcharge
+from accounts.models import Entitlement
 from accounts.standing import mark_changed
 from compliance.monitor.charts import _counts
 from compliance.monitor.models import RiskState
@@ -166,9 +167,12 @@ def buy(account, lots, contract=TX):
         lambda account: set_surcharge(D("0.1"), "A test", **by(at("09:00"))),
         lambda account: install_terms(DAY, {"TX": ProductTerms(maintenance=D(70000))}, **by(at("09:00"))),
         lambda account: install_thresholds({"liquidation_ratio": "0.9"}, **by(at("09:00"))),
+        lambda account: install_thresholds(
+            {"liquidation_ratio": "0.9"}, account_id=account.pk, **by(at("09:00"))
+        ),
         lambda account: push_prices({TX: D(21980)}, **by(at("09:00"))),
     ],
-    ids=["fill", "no price", "no rate", "surcharge", "margin", "policy", "price"],
+    ids=["fill", "no price", "no rate", "surcharge", "margin", "policy", "own threshold", "price"],
 )
 def test_a_change_reaches_the_next_pick(holder, change):
     change(holder)
@@ -189,6 +193,16 @@ def test_a_margin_that_was_dated_ahead_starts_with_no_signal(holder):
     install_terms(NEXT_DAY, {"TX": ProductTerms(maintenance=D(70000))}, **by(at("09:00")))
     assert urgent(at("09:01")) == set()
     assert urgent(at("09:00", NEXT_DAY)) == {holder.pk}
+
+
+def test_a_threshold_and_an_entitlement_that_were_dated_ahead_start_with_no_signal(holder):
+    other = make_account()
+    Entitlement.objects.create(account=other, kind="span", starts_on=NEXT_DAY)
+    deposit(other, D(1_000_000), **by(at("09:00")))
+    buy(other, 1)  # TX has no clearing margin here, so SPAN cannot be calculated
+    install_thresholds({"liquidation_ratio": "0.9"}, day=NEXT_DAY, account_id=holder.pk, **by(at("09:00")))
+    assert urgent(at("09:01")) == set()
+    assert urgent(at("09:00", NEXT_DAY)) == {holder.pk, other.pk}
 
 
 def test_a_change_that_commits_after_a_later_one_is_not_missed(holder):
