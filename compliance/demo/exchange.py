@@ -25,8 +25,9 @@ from rules.market.services import (
 
 _INDEX, _DAILY_SWING, _POINTS_A_MONTH, _VOLATILITY = 23000, 460, 12, 0.2
 _WAVES = ((150, 400_000), (14, 1700), (7, 230), (4, 37))  # points, and seconds a radian
-_OTHER_LEVELS = {"UDF": 42000, "XEF": 1.0851, "GTF": 260}
-_LISTED = ("TX", "MTX", "UDF", "XEF")
+_OTHER_LEVELS = {"UDF": 42000, "XEF": 1.0851, "TGF": 9000, "GTF": 260}
+_LISTED = ("TX", "MTX", "UDF", "XEF", "TGF")
+_LIMITS, _USUAL_LIMIT = {"XEF": 100}, 10000  # XEF's is low enough for six lots to pay additional margin
 _RATES = {"USD": Decimal("32.5"), "CNY": Decimal("4.5"), "JPY": Decimal("0.22")}
 _MOST_DAYS_SETTLED_LATE = 11  # further back than the watchdog looks
 _MARGINS = {  # initial, maintenance, clearing
@@ -34,6 +35,7 @@ _MARGINS = {  # initial, maintenance, clearing
     "MTX": {"": (80500, 61750, 59750)},
     "UDF": {"": (62000, 48000, 46000)},
     "XEF": {"": (900, 690, 660)},
+    "TGF": {"": (54000, 42000, 40000)},
     "TXO": {"_a": (86000, 66000, 63000), "_b": (43000, 33000, 32000), "_c": (8600, 6600, 6400)},
 }
 
@@ -46,7 +48,8 @@ def found(day: date) -> None:
             for suffix, amounts in values.items()
             for level, amount in zip(("initial", "maintenance", "clearing"), amounts, strict=True)
         }
-        terms[code] = ProductTerms(natural_limit=10000, institution_limit=20000, **margins)  # type: ignore[arg-type]
+        limit = _LIMITS.get(code, _USUAL_LIMIT)
+        terms[code] = ProductTerms(natural_limit=limit, institution_limit=2 * limit, **margins)  # type: ignore[arg-type]
     install_terms(day, terms, actor=SYSTEM, at=moment(day, time(8)))
     record_rates(day, _RATES, actor=SYSTEM, at=moment(day, time(8)))
 

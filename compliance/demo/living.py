@@ -15,7 +15,8 @@ from rules.market.models import Price, Settlement
 from rules.market.queries import load_calendar
 
 CLOSE = time(13, 45)
-_ROUNDS = (BUY_AT, PAY_AT, time(11, 59), SELL_AT, time(13, 44), CLOSE, time(16, 15), time(22))
+_LATE_CLOSE, _LETTERS_DUE, _NIGHT = time(16, 15), time(17, 44), time(22)
+_ROUNDS = (BUY_AT, PAY_AT, time(11, 59), SELL_AT, time(13, 44), CLOSE, _LATE_CLOSE, _LETTERS_DUE, _NIGHT)
 Scenes = Mapping[datetime, Callable[[datetime], object]]
 
 

@@ -4,7 +4,7 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from functools import partial
 
-from accounts.book.services import CashEntry, designate_combination, record_cash
+from accounts.book.services import CashEntry, designate_combination, hold_gold_prepayment, record_cash
 from accounts.models import Account
 from accounts.services import EntitlementEntry
 from compliance.demo import exchange, living
@@ -55,6 +55,11 @@ def _take_positions(demo: Demo, at: datetime) -> None:
     pay_in(foreign, 12_000, at, "USD")
     pay_in(foreign, 150_000, at)
     trade(foreign, {listed_contract("XEF", at): 6, listed_contract("UDF", at): 1}, at)
+
+    goldsmith, gold = demo.open_account("示範許黃金", at=at), listed_contract("TGF", at)
+    pay_in(goldsmith, 1_100_000, at)
+    trade(goldsmith, {gold: 1}, at)
+    hold_gold_prepayment(goldsmith, gold, Decimal(900_000), actor=demo.actor("risk"), at=at)
 
 
 def _list_options(contracts: list[str], day: date, at: datetime) -> None:

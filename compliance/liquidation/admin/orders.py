@@ -15,7 +15,7 @@ from compliance.liquidation.services import advance, end_order, enter_fill
 from compliance.liquidation.services.reports import fills_for
 from rules.foundation.actors import acting
 from rules.foundation.admin import verb
-from rules.foundation.display import badge, status_column
+from rules.foundation.display import badge, show, status_column
 from rules.foundation.forms import AmountField
 from rules.foundation.pages import Section, paragraph, table
 from rules.foundation.typed import normalise
@@ -82,10 +82,15 @@ class EndForm(forms.Form):
 
 @admin.register(LiquidationOrder)
 class LiquidationOrderAdmin(AccountRecordAdmin):
-    list_display = ["reference", "account", "what", "filled_lots", "state", "gateway", "sent_at"]
+    list_display = ["reference", "account", "what", "filled", "state", "gateway", "sent_at"]
     list_filter = ["status", "gateway"]
     facts = [*list_display, "liquidation", "day_trade", "attempt", "accepted_at", "end_reason", "closed_at"]
     state = status_column(TONES)
+
+    @admin.display(description=LiquidationOrder._meta.get_field("filled_lots").verbose_name)
+    def filled(self, order: LiquidationOrder) -> str:
+        """A count, since the instruction beside it gives the side."""
+        return show(abs(order.filled_lots))
 
     def get_search_results(self, request: HttpRequest, queryset: Any, text: str) -> tuple[Any, bool]:
         named = queryset.filter(reference=normalise(text).upper())

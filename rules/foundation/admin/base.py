@@ -15,6 +15,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from unfold.admin import ModelAdmin
 
+from rules.foundation.actors import SYSTEM
 from rules.foundation.admin.history import history_section
 from rules.foundation.admin.paging import MOST_COUNTED, paginate
 from rules.foundation.admin.verbs import VerbsMixin
@@ -129,6 +130,8 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
         if field.choices:
             return getattr(record, f"get_{name}_display")()
         value = getattr(record, name)
+        if name == "actor" and value == SYSTEM.name:
+            return _("System")
         return figure(percent(value)) if isinstance(field, RatioField) else value
 
     def _field(self, name: Any) -> Any:

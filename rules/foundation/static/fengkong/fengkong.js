@@ -19,6 +19,14 @@
   setInterval(tick, 1000);
 })();
 
+// A list's heading follows its numbers to the right.
+document.addEventListener("DOMContentLoaded", () => {
+  const headings = document.querySelectorAll("#result_list thead th");
+  for (const number of document.querySelectorAll("#result_list td > .fk-number")) {
+    headings[number.parentElement.cellIndex]?.classList.add("fk-over-numbers");
+  }
+});
+
 // Keeps the home page's queues fresh, and says so when it cannot.
 document.addEventListener("DOMContentLoaded", () => {
   const area = document.querySelector("[data-refresh]");
