@@ -22,7 +22,8 @@ def prepare_demo(*, reset: bool) -> None:
             catch_up(timezone.now())
         return
     prepare_embedded(afresh=True)
-    shutil.rmtree(settings.MEDIA_ROOT, ignore_errors=True)
+    for folder in (settings.MEDIA_ROOT, settings.SEAL_FOLDER):  # an earlier demo's seal would be a fault
+        shutil.rmtree(folder, ignore_errors=True)
     print("Making up a brokerage, and playing its history. This happens once.", file=sys.stderr)
     with connection.cursor() as cursor:
         cursor.execute("SET synchronous_commit = off")
