@@ -118,7 +118,8 @@ def test_an_introducing_broker_gives_only_what_is_delegated(kind, duties, dates,
 def test_an_introducing_broker_sees_no_other_account_and_prints_no_letter(signed_in):
     client = signed_in(Role.INTRODUCER)
     letter = issue("call_letter", introducer=broker_of(client.user, *Delegation.Duty.values))
-    other = issue()
+    other = issue(introducer=broker_of(make_actor(Role.INTRODUCER).user, *Delegation.Duty.values))
+    assert not calls_to_make(client.user, AT)
     assert [row["id"] for row in client.get("/api/v1/notices/").json()["results"]] == [letter.pk]
     for url in (page(other), *(reverse("notice_print", args=[n.pk]) for n in (other, letter))):
         assert client.get(url).status_code == 404
