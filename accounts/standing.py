@@ -17,8 +17,11 @@ def lock_accounts(account_ids: Collection[int], *, skip_locked: bool = False) ->
     return list(accounts.select_for_update(no_key=True, skip_locked=skip_locked).values_list("pk", flat=True))
 
 
-def mark_changed(account_ids: Collection[int], at: datetime) -> None:
-    """Call it, in the same transaction, after every change to what the engine sees of an account."""
+def mark_changed(account_ids: Collection[int], at: datetime, *, wake: bool = True) -> None:
+    """Call it, in the same transaction, after every change to what the engine sees of an account.
+
+    A change that can move no account across a threshold need not `wake` the monitor: its next pass reads it.
+    """
     if not account_ids:
         return
     prepared.run(
@@ -27,7 +30,8 @@ def mark_changed(account_ids: Collection[int], at: datetime) -> None:
             ON CONFLICT (account_id) DO UPDATE SET changed_in = excluded.changed_in""",
         [as_array(sorted(set(account_ids)))],
     )
-    accounts_changed.send(Account, account_ids=account_ids, at=at)
+    if wake:
+        accounts_changed.send(Account, account_ids=account_ids, at=at)
 
 
 def current_bookmark() -> str:

@@ -1,4 +1,7 @@
-"""The pre-trade check, and the margin that an accepted order holds."""
+"""The pre-trade check, and the margin that an accepted order holds.
+
+That margin counts in available margin only, so an order does not wake the monitor.
+"""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -74,7 +77,7 @@ def place_order(account: Account, reference: str, order: Order, *, actor: Actor,
     held = _new_order(account, reference, order, decision, product, question.market.calendar, at)
     held.lot_margin = _lot_margin(question)
     insert_all([held])
-    mark_changed([account.pk], at)
+    mark_changed([account.pk], at, wake=False)
     return Checked(decision, held)
 
 
@@ -92,7 +95,7 @@ def hold_order(
     held = _new_order(account, reference, order, decision, product, load_calendar(), at)
     held.lot_margin, held.is_leg = (margin / abs(order.lots)).quantize(_CENT, ROUND_CEILING), True
     held.save()
-    mark_changed([account.pk], at)
+    mark_changed([account.pk], at, wake=False)
     return held
 
 
@@ -130,7 +133,7 @@ def lapse_orders(*, actor: Actor, at: datetime) -> None:
         with transaction.atomic():
             lock_accounts(batch)
             ended.filter(account_id__any=batch).update(status=Status.LAPSED, ended_at=F("lapses_at"))
-            mark_changed(batch, at)
+            mark_changed(batch, at, wake=False)
 
 
 def fill_orders(fills: Sequence[Fill], at: datetime) -> None:
@@ -208,7 +211,7 @@ def _cancel(orders: Sequence[WorkingOrder], reason: str, actor: Actor, at: datet
         vars(order).update(ending)
     for account_id, reference in sorted({(order.account_id, order.reference) for order in orders}):
         references.setdefault(account_id, []).append(reference)
-    mark_changed(list(references), at)
+    mark_changed(list(references), at, wake=False)
     drafts = [
         Draft(
             decisions.CANCELLATION,

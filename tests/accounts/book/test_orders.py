@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from decimal import Decimal
 from threading import Barrier
 
@@ -7,9 +8,11 @@ from django.db import connection
 
 from accounts.book import services, tasks
 from accounts.book.models import WorkingOrder
+from accounts.models import Standing
 from accounts.standing import restrict
 from rules.decisions.replay import replay
 from rules.engine.orders import Order
+from rules.foundation.clockwork import catching_kicks
 from rules.policy.services import install_thresholds
 from tests.accounts.book.trading import (
     CALL,
@@ -173,3 +176,17 @@ def test_requests_at_once_cannot_spend_the_same_money(transactional_db):
     same = services.FillEntry(first.pk, "F", TX, 1, Decimal(20000), at("09:00"))
     assert sum(map(len, at_once([lambda: services.record_fills([same], **by_system())] * 4))) == 1
     assert balance(first) == 10**7 - 80
+
+
+def test_an_order_is_left_for_the_monitors_next_pass_as_it_moves_no_risk_figure(account):
+    pay(account, 1_000_000)
+    fill(account, TX, 1, 20000)
+    before = statement(account)
+    Standing.objects.update(changed_in=0)
+    with catching_kicks() as kicked:
+        services.place_order(account, "A", Order(TX, 1, Decimal(20000)), **by_system())
+    after = statement(account)
+    assert not kicked
+    assert Standing.objects.get().changed_in > 0
+    assert after.available_margin < before.available_margin
+    assert replace(after, order_margin=before.order_margin) == before

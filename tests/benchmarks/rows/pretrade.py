@@ -7,14 +7,13 @@ from statistics import median
 from django.utils import timezone
 
 from compliance.access.services.clients import create_client, issue_token
-from compliance.monitor.models import RiskState
 from rules.decisions.models import Decision
 from rules.foundation.actors import SYSTEM
 from rules.foundation.models import IdempotentRequest
 from tests.benchmarks.bench import Figure, percentile, row
 from tests.benchmarks.book import FRAGILE_EVERY
 from tests.benchmarks.serving import serving
-from tests.processes import wait_until
+from tests.benchmarks.workers import watching
 
 WARM_UP, ORDERS = 100, 2000
 
@@ -52,10 +51,8 @@ def pretrade(bench):
     now = {"actor": SYSTEM, "at": timezone.now()}
     client = create_client("Made-up order system", **now)
     token = issue_token(client, ["book:write"], **now)
-    with bench.running("worker risk"), serving(bench.environment) as visitor:
-        began = timezone.now()
+    with watching(bench), serving(bench.environment) as visitor:
         list(send(visitor, token, orders[:WARM_UP]))
-        wait_until(RiskState.objects.filter(judged_at__gte=began).exists, timeout=600)
         statuses, times = zip(*send(visitor, token, orders[WARM_UP:]), strict=True)
     assert Decision.objects.filter(kind="order", user=client.user).count() == len(orders)
     assert IdempotentRequest.objects.filter(user=client.user).count() == len(orders)
