@@ -11,6 +11,7 @@ from importlib import import_module
 
 import django
 import psutil
+from django.conf import settings
 
 from compliance.runtime.errors import CannotRun
 
@@ -86,6 +87,7 @@ def describe_machine():
         "cores": psutil.cpu_count(),
         "memory": f"{psutil.virtual_memory().total / 2**30:.0f} GB",
         "python": platform.python_version(),
+        "shards": settings.SHARDS,
     }
 
 

@@ -4,8 +4,10 @@ import time
 from contextlib import contextmanager
 
 import psutil
+from django.conf import settings
 
 from compliance.monitor.models import IndicatorSpread
+from compliance.runtime.queueing import SHARD_QUEUES
 from tests.benchmarks.bench import ask
 from tests.processes import wait_until
 
@@ -14,13 +16,14 @@ _QUIET_SECONDS = 1.5
 
 @contextmanager
 def watching(bench):
-    """Gives the process that holds the book."""
+    """Gives a process that holds the book, or with FENGKONG_SHARDS a shard of it."""
     bench.book  # noqa: B018
     IndicatorSpread.objects.all().delete()
-    with bench.running("worker risk", "worker notices", "beat") as children:
-        wait_until(IndicatorSpread.objects.exists, timeout=600)
+    watchers = [f"worker {queue}" for queue in SHARD_QUEUES]
+    with bench.running(*watchers) as shards, bench.running("worker risk", "worker notices", "beat") as others:
+        wait_until(lambda: IndicatorSpread.objects.count() == settings.SHARDS, timeout=600)
         await_quiet()
-        yield psutil.Process(children[0].process.pid)
+        yield psutil.Process((shards or others)[0].process.pid)
 
 
 def await_quiet():

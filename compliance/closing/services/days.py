@@ -23,6 +23,7 @@ from rules.engine.text import N_
 from rules.foundation.actors import SYSTEM, Actor
 from rules.foundation.bulk import chunks
 from rules.foundation.clockwork import by_now
+from rules.foundation.overlapping import overlap
 from rules.market.past import settlements_on
 
 Status = DayClose.Status
@@ -78,8 +79,7 @@ def run_close(day: date, *, actor: Actor, at: datetime) -> DayClose:
     wanted |= set(done.filter(revision__lt=close.revision).values_list("account_id", flat=True))
     wanted -= set(done.filter(revision=close.revision).values_list("account_id", flat=True))
     run = Run(day, close.revision, settled, actor)
-    for batch in chunks(sorted(wanted), BATCH):
-        close_accounts(run, batch, at)
+    overlap(lambda batch: close_accounts(run, batch, at), list(chunks(sorted(wanted), BATCH)))
     _finish(close, run, by_now(at))
     return close
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from datetime import datetime, timedelta
+from time import monotonic
 
 from django.db import transaction
 from django.db.models import F, Q
@@ -20,6 +21,7 @@ from compliance.liquidation.services.planning import JOB, TROUBLE, adopt, next_p
 from compliance.liquidation.services.results import end_liquidations
 from compliance.liquidation.services.sending import Dispatch
 from compliance.liquidation.services.worksheet import Why, Worksheet
+from compliance.liquidation.waking import kick
 from compliance.notices.models import Notice
 from rules.alerts.troubles import Troubles
 from rules.engine.account import AccountQuestion
@@ -28,10 +30,11 @@ from rules.engine.marks import board_for
 from rules.engine.risk import RiskOutcome, assess_risk
 from rules.foundation.actors import SYSTEM
 from rules.foundation.bulk import chunks
-from rules.foundation.clockwork import by_now
+from rules.foundation.clockwork import by_now, is_live
 
 Status = Liquidation.Status
 BATCH = 500
+LONGEST_RUN_SECONDS = 1.0  # Then what has been released is sent, and the monitor has its turn.
 _AFTER_TROUBLE = timedelta(seconds=30)
 
 
@@ -46,14 +49,20 @@ def advance_due(at: datetime) -> int:
     worst_first = (F("risk_indicator").asc(nulls_last=True), "pk")
     waiting = Liquidation.objects.filter(due, closed_at=None).order_by(*worst_first)
     account_ids = list(dict.fromkeys(waiting.values_list("account_id", flat=True)))
+    until = monotonic() + LONGEST_RUN_SECONDS
     for batch in chunks(account_ids, BATCH):
-        advance(batch, at)
+        if is_live() and monotonic() > until:
+            kick()
+            break
+        # An account that an import has locked holds up no other. It stays due.
+        advance(batch, at, skip_locked=is_live())
     return len(account_ids)
 
 
 @transaction.atomic
-def advance(account_ids: Collection[int], at: datetime) -> None:
-    lock_accounts(account_ids)
+def advance(account_ids: Collection[int], at: datetime, *, skip_locked: bool = False) -> None:
+    locked = set(lock_accounts(account_ids, skip_locked=skip_locked))
+    account_ids = [account_id for account_id in account_ids if account_id in locked]
     at = by_now(at)
     sheet = Worksheet(account_ids, actor=SYSTEM, at=at)
     busy = [account_id for account_id in account_ids if sheet.liquidations.get(account_id)]
