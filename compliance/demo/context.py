@@ -46,7 +46,7 @@ class Demo:
     def open_account(self, name: str, *, at: datetime | None = None, **fields: Any) -> Account:
         """A made-up trader's account, with the checklist signed. `fields` are an AccountEntry's."""
         serial, category = len(self.accounts) + 1, fields.get("category", Category.NATURAL)
-        defaults = {
+        defaults: dict[str, Any] = {
             "number": f"9{serial:06}",
             "id_number": made_up_id_number(serial, category),
             "birth_date": date(1960 + serial % 35, 1 + serial % 12, 15)

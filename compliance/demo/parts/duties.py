@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from typing import Any
 
 from django.conf import settings
 
@@ -37,7 +38,7 @@ _DAILY_LIMIT = Decimal("0.1")
 
 
 def populate(demo: Demo) -> None:
-    dealer = {"category": Category.PROFESSIONAL, "at": moment(FOUNDED, time(8))}
+    dealer: dict[str, Any] = {"category": Category.PROFESSIONAL, "at": moment(FOUNDED, time(8))}
     own = demo.open_account("示範期貨自營部", proprietary=True, **dealer)
     maker = demo.open_account(
         own.trader.name,

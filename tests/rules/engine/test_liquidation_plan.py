@@ -103,6 +103,11 @@ def test_working_orders_count_as_cover():
     assert orders(160000, {"TX 202503": 3}, cover=cover) == {}
 
 
+def test_an_order_whose_lots_have_gone_needs_nothing_of_the_market():
+    cover = (Cover("GONE 202503", -1),)
+    assert orders(1, {"TX 202503": 3}, Reason.RISK_INDICATOR, cover=cover) == {"TX 202503": -3}
+
+
 def test_day_trades_are_closed_from_fifteen_minutes_before_the_close():
     def plan(at):
         asked = question(10**6, {"TX 202503": 3}, Reason.DAY_TRADE, taipei(at))
