@@ -74,7 +74,7 @@ class Instrument:
 class Board:
     """The instruments of one market at one instant, each worked out once."""
 
-    __slots__ = ("_instruments", "at", "at_settlement", "derived", "market")
+    __slots__ = ("_instruments", "_sessions", "at", "at_settlement", "derived", "market")
 
     def __init__(self, market: Market, at: datetime, at_settlement: bool) -> None:
         self.market = market
@@ -82,6 +82,7 @@ class Board:
         self.at_settlement = at_settlement
         self.derived: dict[Any, Market] = {}  # this market at the next open, or under a shock
         self._instruments: dict[str, Instrument] = {}
+        self._sessions: dict[str, tuple[Session, date]] = {}
 
     def __getitem__(self, name: str) -> Instrument:
         found = self._instruments.get(name)
@@ -94,9 +95,12 @@ class Board:
         market = self.market
         product = product_for(market, contract)
         rate = market.rate(product.currency)
-        session = session_at(product, market.calendar, self.at)
-        # The close is about the day that has ended, however late in the night it runs.
-        day = session.day if self.at_settlement else trading_day(product, market.calendar, self.at)
+        if product.code not in self._sessions:
+            session = session_at(product, market.calendar, self.at)
+            # The close is about the day that has ended, however late in the night it runs.
+            day = session.day if self.at_settlement else trading_day(product, market.calendar, self.at)
+            self._sessions[product.code] = session, day
+        session, day = self._sessions[product.code]
         instrument = Instrument(
             contract=contract,
             product=product,

@@ -6,7 +6,7 @@ import os
 import pkgutil
 import platform
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from importlib import import_module
 
 import django
@@ -37,6 +37,8 @@ def main():
             for row in known:
                 if row.name in options.rows and (row.every_size or size == sizes[-1]):
                     for figure in row.measure(bench):
+                        if size != sizes[-1]:  # the targets are for the largest book
+                            figure = replace(figure, at_most=None, at_least=None)
                         results.append((row.name, size, figure))
                         show(line(*results[-1]))
             if "scratch" in vars(bench):

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from accounts.book.queries import held_contracts
 from accounts.models import Account
 from accounts.standing import changed_since, current_bookmark
 from compliance.monitor.screen.learning import exposure_of
+from compliance.monitor.screen.live_market import LiveMarket
 from compliance.monitor.screen.price_list import PriceList
 from compliance.monitor.screen.reading import read_exposures
 from compliance.monitor.screen.setting import Setting, outdated_accounts, setting_at
@@ -19,7 +19,6 @@ from rules.engine.account import AccountQuestion
 from rules.engine.market import Market
 from rules.engine.statement import Statement
 from rules.foundation.bulk import chunks
-from rules.market.queries import load_market
 
 # Whatever no price brings, such as a second try after a failure, waits no longer than this.
 LONGEST_VERSION = timedelta(seconds=15)
@@ -35,18 +34,21 @@ class HeldBook:
         self.version = 0  # goes up whenever the engine might answer differently
         self.version_ends: datetime | None = None
         self._setting: Setting | None = None
+        self._market = LiveMarket()
         self._bookmark = ""
 
     def refresh(self, at: datetime) -> None:
         before, setting = self._setting, setting_at(at, self._setting)
         self._setting = setting
+        if setting is not before:
+            self._market = LiveMarket()
         bookmark, self._bookmark, self._at = self._bookmark, current_bookmark(), at
         if before is None or (stale := outdated_accounts(before, setting)) is None:
             self.sums, self.prices = Sums(), PriceList()
-            self._read(Account.objects.values_list("pk", flat=True), load_market(at, held_contracts()))
+            self._read(Account.objects.values_list("pk", flat=True), self._market.load(at, ()))
             self._start_version()
             return
-        market = load_market(at, self.prices.by_contract)
+        market = self._market.load(at, self.prices.by_contract)
         moved = self.prices.moved_in(market)
         if setting is not before or self._settles(market, moved):
             stale |= self._having(
@@ -94,8 +96,8 @@ class HeldBook:
             exposures = read_exposures(
                 batch, self.prices, self._setting.reference, self._setting.policy, self._at
             )
-            if set(list(self.prices.by_contract)[known:]) - market.quotes.keys():
-                market = load_market(self._at, {*market.quotes, *self.prices.by_contract})
+            if len(self.prices.by_contract) > known:
+                market = self._market.load(self._at, self.prices.by_contract)
             self._price(market, self.prices.moved_in(market))
             self.sums.put(exposures)
 

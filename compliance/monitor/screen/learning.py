@@ -8,7 +8,7 @@ from math import ceil
 from compliance.monitor.screen.price_list import PriceList
 from compliance.monitor.screen.sums import RATIO_SCALE, Exposure, Trait
 from compliance.monitor.screen.units import Kind, Leg, MarginRules, Unit, in_cents
-from rules.engine.account import ZERO, AccountQuestion, Category
+from rules.engine.account import ZERO, AccountQuestion
 from rules.engine.contracts import product_of
 from rules.engine.holdings import opened_tonight
 from rules.engine.margin.lines import MarginLine, Method
@@ -74,9 +74,10 @@ def _units(q: AccountQuestion, statement: Statement) -> Counter[Unit]:
     left = {name: abs(holding.lots) for name, holding in statement.holdings.items()}
     for line in statement.margin_lines:
         if line.method is not Method.SPAN:
-            units[_unit(q, statement, _KINDS.get(line.method, Kind.COMBINATION), *line.contracts)] += (
-                line.lots
-            )
+            unit = _unit(q, statement, _KINDS.get(line.method, Kind.COMBINATION), *line.contracts)
+            if unit.kind is Kind.COMBINATION:
+                unit = unit._replace(method=line.method, category=q.account.terms.category)
+            units[unit] += line.lots
             for name in line.contracts:
                 left[name] -= line.lots
     for name, lots in left.items():
@@ -90,8 +91,7 @@ def _unit(q: AccountQuestion, statement: Statement, kind: Kind, *contracts: str)
         Leg(name, 1 if statement.holdings[name].lots > 0 else -1, surcharge_of(q.account, product_of(name)))
         for name in contracts
     )
-    category = q.account.terms.category if kind is Kind.COMBINATION else Category.NATURAL
-    return Unit(kind, legs, MarginRules.of(q.thresholds), category)
+    return Unit(kind, legs, MarginRules.of(q.thresholds))
 
 
 def _rivals_for_spreads(statement: Statement) -> list[Instrument]:

@@ -14,13 +14,11 @@ from compliance.liquidation.queries import accounts_being_closed_out
 from compliance.monitor.models import RiskState
 from compliance.monitor.queries import watched_accounts
 from compliance.monitor.screen.book import HeldBook
-from compliance.monitor.screen.sums import RATIO_SCALE, UNJUDGED, Array, Mask, Trait
-from compliance.monitor.screen.units import CENTS
+from compliance.monitor.screen.signs import Signs
+from compliance.monitor.screen.sums import UNJUDGED, Facts, Mask
 from compliance.monitor.shards import Shards
 
 Outcome = RiskState.Outcome
-# A spread can halve the denominator, and under NT$1 the indicator loses its meaning.
-_LEAST_DENOMINATOR = 2 * CENTS
 _kept: "WeakKeyDictionary[Any, dict[str, Screen]]" = WeakKeyDictionary()
 
 
@@ -45,56 +43,45 @@ class Screen:
 
     def count_by_indicator(self, bounds: Sequence[Decimal]) -> Iterator[tuple[int, int, int, int]]:
         """The shard, the introducer or 0, the band, and how many accounts with positions are in it."""
-        facts, (_equity, _maintenance, numerator, denominator, unknown, _) = self._arrays()
-        counted = (facts.live != 0) & (unknown == 0) & (denominator > 0)
-        bands = np.searchsorted(np.array(bounds, float), numerator[counted] / denominator[counted], "right")
+        facts = self.book.sums.facts
+        signs = Signs(facts, self.book.sums.figures)
+        counted = (facts.live != 0) & ~signs.unpriced & (signs.denominator > 0)
+        bands = np.searchsorted(np.array(bounds, float), signs.indicators(counted), "right")
         shards, width = self.book.shards.total, len(bounds) + 1
         groups = facts.introducer_id[counted] * shards + facts.account_id[counted] % shards
         for key, count in zip(*np.unique(groups * width + bands, return_counts=True), strict=True):
             group, band = divmod(int(key), width)
             yield group % shards, group // shards, band, int(count)
 
-    def _arrays(self) -> tuple[Any, tuple[Array, ...]]:
-        facts = self.book.sums.facts
-        equity, maintenance, numerator, denominator, unknown, actionable = self.book.sums.figures
-        maintenance = np.maximum(maintenance, facts.least_maintenance)
-        denominator = np.maximum(denominator, facts.least_denominator)
-        return facts, (equity, maintenance, numerator, denominator, unknown, actionable)
-
     def _choose(self) -> Picks:
-        among = self.book.sums.among
-        facts, (equity, maintenance, numerator, denominator, unknown, actionable) = self._arrays()
-        opaque, unpriced, may_act = facts.traits & int(Trait.OPAQUE) != 0, unknown != 0, actionable != 0
-        short = equity < maintenance + facts.slack
-        below_ratio = numerator < ((denominator + facts.slack) // RATIO_SCALE + 1) * facts.ratio
-        meaningless = (denominator <= _LEAST_DENOMINATOR) & (facts.slack > 2)
-        may_breach, may_be_told = may_act & below_ratio, may_act & (short | below_ratio)
-
-        watched = {outcome: among(ids) for outcome, ids in watched_accounts().items()}
-        breached, unjudgeable = watched[Outcome.LIQUIDATE], watched[Outcome.UNKNOWN]
-        closing_out = breached & among(accounts_being_closed_out()) if breached.any() else breached
-        on_watch = np.logical_or.reduce(list(watched.values()))
-        # Where the state already says so, and nothing but prices has changed, the engine has nothing to add.
-        news = opaque | (unpriced != unjudgeable) | (meaningless & ~watched[Outcome.REFER]) | may_breach
-        news |= may_be_told & ~watched[Outcome.HIGH_RISK]
-        news &= ~(closing_out | (unpriced & unjudgeable))
-        doubtful = on_watch | short | news
-        unseen = (facts.judged < self.book.version) & (facts.live != 0)
-        urgent = (
-            (unseen & news) | (doubtful & unseen & (facts.judged == UNJUDGED)) | (breached & ~closing_out)
+        sums, by_outcome = self.book.sums, watched_accounts()
+        on_watch = sums.among([pk for ids in by_outcome.values() for pk in ids])
+        # Most of the book is far from every threshold, and is looked at no further.
+        near = np.flatnonzero((Signs(sums.facts, sums.figures).any() | on_watch) & (sums.facts.live != 0))
+        facts = Facts(*(row[near] for row in sums.facts))
+        signs = Signs(facts, sums.figures[:, near])
+        was = {outcome: np.isin(facts.account_id, ids) for outcome, ids in by_outcome.items()}
+        breached, unjudgeable = was[Outcome.LIQUIDATE], was[Outcome.UNKNOWN]
+        closing_out = breached & np.isin(
+            facts.account_id, accounts_being_closed_out() if breached.any() else []
         )
-        # The chart must not count an account under 100% only because its spreads are not known.
-        coarse = (facts.traits & int(Trait.COARSE) != 0) & (facts.judged == UNJUDGED)
-        routine = (doubtful | (coarse & (numerator < denominator))) & unseen & ~urgent
 
-        def ranked(chosen: Mask, by_age: bool = False) -> list[int]:
-            places = np.flatnonzero(chosen)
-            indicators = numerator[places] / np.maximum(denominator[places], 1)  # a float, to sort by
-            ages = [~doubtful[places]] if by_age else []
-            keys = [facts.account_id[places], indicators, *([facts.judged[places]] if by_age else []), *ages]
-            return keys[0][np.lexsort(keys)].tolist()
+        # Where the state says so already, and only prices have changed, there is nothing new to do.
+        news = signs.opaque | (signs.unpriced != unjudgeable) | (signs.meaningless & ~was[Outcome.REFER])
+        news |= signs.actionable & (signs.below_ratio | (signs.short & ~was[Outcome.HIGH_RISK]))
+        news &= ~(closing_out | (signs.unpriced & unjudgeable))
+        doubtful = on_watch[near] | signs.short | news
+        unseen, changed = facts.judged < self.book.version, facts.judged == UNJUDGED
+        urgent = (unseen & news) | (changed & doubtful) | (breached & ~closing_out)
+        routine = ((unseen & doubtful) | (changed & signs.coarse)) & ~urgent
 
-        return Picks(ranked(urgent), ranked(routine, by_age=True))
+        def ranked(chosen: Mask, *first_by: Any) -> list[int]:
+            ids = facts.account_id[chosen]
+            return ids[
+                np.lexsort([ids, signs.indicators(chosen), *(key[chosen] for key in first_by)])
+            ].tolist()
+
+        return Picks(ranked(urgent), ranked(routine, facts.judged, ~doubtful))
 
 
 def screen_for(name: str, shards: Shards) -> Screen:

@@ -1,7 +1,9 @@
 """Every unit that the book holds, priced again only when one of its contracts has moved."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 
@@ -33,16 +35,12 @@ class PriceList:
         """The contracts whose quote, spot price or product is not as it was."""
         if (before := self.market) is None or before is market:
             return []
-        products = {
-            code
-            for code in market.products
-            if code not in before.products or market.terms.get(code) != before.terms.get(code)
-        }
-        return [
-            name
-            for name in self.by_contract
-            if market.quotes.get(name) != before.quotes.get(name) or product_of(name) in products
-        ]
+        products = {code for code in market.products if code not in before.products}
+        products.update(_changed(before.terms, market.terms))
+        quoted = _changed(before.quotes, market.quotes)
+        if not products:
+            return [name for name in quoted if name in self.by_contract]
+        return [name for name in self.by_contract if name in quoted or product_of(name) in products]
 
     def price(self, market: Market, at: datetime, contracts: list[str]) -> None:
         """The units of these contracts, and the new ones. The table is replaced, never changed."""
@@ -54,3 +52,8 @@ class PriceList:
             table[:, places] = np.array([price_unit(self._units[each], board) for each in places], np.int64).T
             self.table = table
         self.market = market
+
+
+def _changed(before: Mapping[str, Any], now: Mapping[str, Any]) -> set[str]:
+    found = {key for key, value in now.items() if (old := before.get(key)) is not value and old != value}
+    return found | (before.keys() - now.keys())

@@ -14,6 +14,7 @@ Mask = NDArray[np.bool_]
 RATIO_SCALE = 10_000
 NO_FLOOR = -LARGEST_AMOUNT
 UNJUDGED = -1
+LEAST_SLACK = 2  # cents: for the rounding of an account's cash, and of Decimal's last digit
 
 
 class Trait(IntFlag):
@@ -99,7 +100,7 @@ class Sums:
         units: list[int] = []
         counts: list[int] = []
         for place, each in enumerate(map(_within_limits, exposures), first):
-            slack = sum(each.units.values()) + 2
+            slack = sum(each.units.values()) + LEAST_SLACK
             floors = each.least_maintenance, each.least_denominator
             facts = each.account_id, each.introducer_id, each.traits, each.ratio, *floors, slack, UNJUDGED, 1
             accounts.append(

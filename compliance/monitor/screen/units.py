@@ -1,16 +1,19 @@
 """The parts that accounts are made of, and what the engine says that one of each is worth."""
 
 from dataclasses import fields
+from datetime import UTC, datetime
 from decimal import Decimal
 from enum import IntEnum
-from functools import cache
+from functools import cache, lru_cache
 from math import floor
 from typing import Any, NamedTuple
 
 from rules.engine.account import ZERO, AccountQuestion, AccountState, Category, Combination, Position, Terms
 from rules.engine.contracts import product_of
+from rules.engine.margin.combinations import combination_levels
+from rules.engine.margin.lines import Method
 from rules.engine.margin.lots import lot_levels
-from rules.engine.marks import Board
+from rules.engine.marks import Board, Instrument
 from rules.engine.sessions import is_actionable
 from rules.engine.statement import compute_statement
 from rules.engine.thresholds import Thresholds
@@ -21,6 +24,7 @@ LARGEST_UNIT, MOST_UNITS, LARGEST_AMOUNT = 2**36, 2**24, 2**60
 # A unit's figures, and an account's sums. The last two count units.
 EQUITY, MAINTENANCE, NUMERATOR, DENOMINATOR, UNKNOWN, ACTIONABLE = FIGURES = range(6)
 UNPRICED = (0, 0, 0, 0, 1, 1)
+_LONG_AGO = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 class Kind(IntEnum):
@@ -58,6 +62,7 @@ class Unit(NamedTuple):
     kind: Kind
     legs: tuple[Leg, ...]
     rules: MarginRules
+    method: Method | None = None  # of a combination
     category: Category = Category.NATURAL
 
 
@@ -67,8 +72,14 @@ def in_cents(amount: Decimal) -> int:
 
 def price_unit(unit: Unit, board: Board) -> tuple[int, ...]:
     try:
-        figures = list(map(in_cents, (_one_lot if unit.kind in _ONE_LOT else _by_statement)(unit, board)))
         instruments = [board[leg.contract] for leg in unit.legs]
+        if unit.kind in _ONE_LOT:
+            exact = _one_lot(unit, *instruments)
+        elif unit.method is not None and not unit.rules.verticals_at_net_value:
+            exact = _combination(unit, unit.method, board, instruments)
+        else:
+            exact = _by_statement(unit, board)
+        figures = [floor(each * CENTS) for each in exact]
     except Exception:  # The engine meets it again in each holder, and raises the alert.
         return UNPRICED
     if max(map(abs, figures)) > LARGEST_UNIT:
@@ -82,9 +93,8 @@ def price_unit(unit: Unit, board: Board) -> tuple[int, ...]:
 _ONE_LOT = frozenset({Kind.ALONE, Kind.UNDER_SPAN, Kind.TONIGHT})
 
 
-def _one_lot(unit: Unit, board: Board) -> tuple[Decimal, ...]:
-    ((contract, side, surcharge),) = unit.legs
-    instrument = board[contract]
+def _one_lot(unit: Unit, instrument: Instrument) -> tuple[Decimal, ...]:
+    ((_contract, side, surcharge),) = unit.legs
     mark, risk_mark = instrument.prices()
     value, risk_value = mark * instrument.point_value * side, risk_mark * instrument.point_value * side
     is_option = instrument.product.is_option
@@ -100,18 +110,26 @@ def _one_lot(unit: Unit, board: Board) -> tuple[Decimal, ...]:
     return value, levels.maintenance, risk_value, levels.risk_initial
 
 
+def _combination(
+    unit: Unit, method: Method, board: Board, instruments: list[Instrument]
+) -> tuple[Decimal, ...]:
+    """What `_by_statement` would give, in a third of the time."""
+    equity = risk_value = options = ZERO
+    for leg, instrument in zip(unit.legs, instruments, strict=True):
+        mark, risk_mark = instrument.prices()
+        value = instrument.point_value * leg.side
+        risk_value += risk_mark * value
+        if instrument.product.is_option:
+            options += risk_mark * value
+        else:
+            equity += mark * value
+    q = AccountQuestion(board.at, _holder(unit), board.market, _thresholds(unit.rules))
+    levels = combination_levels(q, method, *instruments)
+    return equity, levels.maintenance, risk_value, levels.risk_initial + options
+
+
 def _by_statement(unit: Unit, board: Board) -> tuple[Decimal, ...]:
-    legs, day_trade = unit.legs, unit.kind is Kind.DAY_TRADE
-    # New, as a day trade must be, but not opened tonight.
-    opened_at = board.at.replace(year=2000, month=1)
-    account = AccountState(
-        {},
-        tuple([Position(leg.contract, leg.side, ZERO, True, day_trade, opened_at) for leg in legs]),
-        _terms(unit.category),
-        (Combination(legs[0].contract, legs[1].contract, 1),) if unit.kind is Kind.COMBINATION else (),
-        surcharges={product_of(leg.contract): leg.surcharge for leg in legs if leg.surcharge},
-    )
-    each = compute_statement(AccountQuestion(board.at, account, board.market, _thresholds(unit.rules)))
+    each = compute_statement(AccountQuestion(board.at, _holder(unit), board.market, _thresholds(unit.rules)))
     options = each.risk_long_option_value - each.risk_short_option_value
     return (
         each.equity,
@@ -128,6 +146,14 @@ def _thresholds(rules: MarginRules) -> Thresholds:
     return Thresholds(**values | rules._asdict())
 
 
-@cache
-def _terms(category: Category) -> Terms:
-    return Terms(category=category)
+@lru_cache(maxsize=2**16)
+def _holder(unit: Unit) -> AccountState:
+    """Its lots are new, as a day trade must be, but were not opened tonight."""
+    legs, day_trade = unit.legs, unit.kind is Kind.DAY_TRADE
+    return AccountState(
+        {},
+        tuple(Position(leg.contract, leg.side, ZERO, True, day_trade, _LONG_AGO) for leg in legs),
+        Terms(category=unit.category),
+        (Combination(legs[0].contract, legs[1].contract, 1),) if unit.kind is Kind.COMBINATION else (),
+        surcharges={product_of(leg.contract): leg.surcharge for leg in legs if leg.surcharge},
+    )
