@@ -12,6 +12,7 @@ from rules.foundation.arrays import as_array
 from rules.foundation.fields import canonical_json
 
 T = TypeVar("T")
+_ROWS_THAT_OUTDATE_PLANS = 100
 
 
 def reserve_ids(model: type[models.Model], count: int) -> list[int]:
@@ -26,13 +27,13 @@ def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[
     """JSON columns take text here."""
     quote = connection.ops.quote_name
     statement = f"COPY {quote(model._meta.db_table)} ({', '.join(map(quote, columns))}) FROM STDIN"
-    with (
-        connection.cursor() as cursor,
-        connection.wrap_database_errors,
-        cursor.cursor.copy(statement) as copy,
-    ):
-        for row in rows:
-            copy.write_row(row)
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        with cursor.cursor.copy(statement) as copy:
+            for row in rows:
+                copy.write_row(row)
+        # A foreign key's check keeps its plan. One made while this table was small reads all of it each time.
+        if cursor.cursor.rowcount >= _ROWS_THAT_OUTDATE_PLANS:
+            cursor.cursor.execute("DISCARD PLANS")
 
 
 def insert_all(objects: Sequence[models.Model]) -> None:
