@@ -29,6 +29,15 @@ class Alert(Kept):
         verbose_name = _("alert")
         verbose_name_plural = _("alerts")
         permissions = [("acknowledge_alert", "Can acknowledge an alert")]
+        indexes = [
+            # The home page's order: those about the whole firm, then the newest.
+            models.Index(
+                models.ExpressionWrapper(models.Q(account_id__isnull=False), models.BooleanField()),
+                models.F("id").desc(),
+                condition=models.Q(cleared_at=None, acknowledged_at=None),
+                name="new_alerts",
+            )
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["key"],

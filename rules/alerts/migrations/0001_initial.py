@@ -47,6 +47,16 @@ class Migration(migrations.Migration):
                 "permissions": [("acknowledge_alert", "Can acknowledge an alert")],
                 "abstract": False,
                 "default_permissions": ("view",),
+                "indexes": [
+                    models.Index(
+                        models.ExpressionWrapper(
+                            models.Q(("account_id__isnull", False)), models.BooleanField()
+                        ),
+                        models.OrderBy(models.F("id"), descending=True),
+                        condition=models.Q(("acknowledged_at", None), ("cleared_at", None)),
+                        name="new_alerts",
+                    )
+                ],
                 "constraints": [
                     models.UniqueConstraint(
                         condition=models.Q(("cleared_at", None)),
