@@ -36,8 +36,10 @@ def main():
         with Bench(size) as bench:
             for row in known:
                 if row.name in options.rows and (row.every_size or size == sizes[-1]):
+                    if not row.watched:
+                        bench.stop_watching()
                     for figure in row.measure(bench):
-                        if size != sizes[-1]:  # the targets are for the largest book
+                        if size < FULL_SIZE:  # the targets are for the full book
                             figure = replace(figure, at_most=None, at_least=None)
                         results.append((row.name, size, figure))
                         show(line(*results[-1]))

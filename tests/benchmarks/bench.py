@@ -40,14 +40,18 @@ class Row:
     name: str
     order: int
     every_size: bool
+    watched: bool
     measure: Callable[["Bench"], Iterable[Figure]]
 
 
-def row(order, *, every_size=False):
-    """Rows share one database, and run by `order`. Without `every_size`, only on the largest book."""
+def row(order, *, every_size=False, watched=False):
+    """Rows share one database, and run by `order`. Without `every_size`, only on the largest book.
+
+    `watched` rows that follow each other share their workers, which take a while to read the book.
+    """
 
     def declare(measure):
-        ROWS[measure.__name__] = Row(measure.__name__, order, every_size, measure)
+        ROWS[measure.__name__] = Row(measure.__name__, order, every_size, watched, measure)
         return measure
 
     return declare
@@ -59,10 +63,22 @@ class Bench(ExitStack):
     def __init__(self, accounts):
         super().__init__()
         self.accounts = accounts
+        self._watchers, self._watcher = ExitStack(), None
+
+    def watch(self, start):
+        """The process that holds the book. `start` is entered unless it is running already."""
+        self._watcher = self._watcher or self._watchers.enter_context(start(self))
+        return self._watcher
+
+    def stop_watching(self):
+        self._watchers.close()
+        self._watcher = None
 
     @cached_property
     def scratch(self):
-        return self.enter_context(scratch_server())
+        scratch = self.enter_context(scratch_server())
+        self.callback(self.stop_watching)
+        return scratch
 
     @cached_property
     def book(self):

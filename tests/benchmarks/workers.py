@@ -17,12 +17,18 @@ _QUIET_SECONDS = 1.5
 @contextmanager
 def watching(bench):
     """Gives a process that holds the book, or with FENGKONG_SHARDS a shard of it."""
+    worker = bench.watch(_workers)
+    await_quiet()
+    yield worker
+
+
+@contextmanager
+def _workers(bench):
     bench.book  # noqa: B018
     IndicatorSpread.objects.all().delete()
     watchers = [f"worker {queue}" for queue in SHARD_QUEUES]
     with bench.running(*watchers) as shards, bench.running("worker risk", "worker notices", "beat") as others:
         wait_until(lambda: IndicatorSpread.objects.count() == settings.SHARDS, timeout=600)
-        await_quiet()
         yield psutil.Process((shards or others)[0].process.pid)
 
 

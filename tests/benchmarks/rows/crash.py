@@ -20,7 +20,7 @@ _LONGEST_SECONDS = 900
 _COUNTS = """SELECT ARRAY[count(*), count(released_at)] FROM liquidation_liquidation WHERE id > %s"""
 
 
-@row(30, every_size=True)
+@row(30, every_size=True, watched=True)
 def crash(bench):
     fragile = bench.book.fragile_ids
     with watching(bench) as worker:
@@ -36,6 +36,7 @@ def crash(bench):
             reached = {name: seconds for name, count in counts.items() if count} | reached
             assert seconds < _LONGEST_SECONDS, f"Only {opened} were opened, and {released} released."
         memory = worker.memory_info().rss / 2**20
+    bench.stop_watching()
     _check(fragile, earlier)
     yield Figure("Accounts that breach", len(fragile), "")
     yield Figure("The first notice and orders committed", reached["first"], "s", at_most=1)

@@ -45,7 +45,7 @@ def send(visitor, token, orders):
         yield status, taken
 
 
-@row(25)
+@row(25, watched=True)
 def pretrade(bench):
     orders = list(orders_for(bench.book))
     now = {"actor": SYSTEM, "at": timezone.now()}

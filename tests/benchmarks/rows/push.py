@@ -22,7 +22,7 @@ from tests.benchmarks.workers import watching
 PUSHES, AT_ONCE = 100, 3
 
 
-@row(20)
+@row(20, watched=True)
 def push(bench):
     groups, random, times = _line_up(bench.book), Random(1), []
     with watching(bench):
