@@ -69,3 +69,9 @@ def test_a_backup_of_the_demo_does_not_replace_real_data(tmp_path):
         archive.pack(file, [], at=timezone.now(), demo=True)
     with pytest.raises(CannotRun, match="add --demo"):
         archive.unpack(tmp_path / "demo.zip", tmp_path, demo=False)
+
+
+def test_a_folder_that_is_missing_is_not_taken_for_a_file(tmp_path):
+    with pytest.raises(CannotRun, match="There is no folder"):
+        call_command("backup", tmp_path / "backups")
+    assert list(tmp_path.iterdir()) == []

@@ -5,6 +5,7 @@ from django.core.management.base import BaseCommand, CommandParser
 from django.utils import timezone
 
 from compliance.runtime.backups.services import back_up
+from compliance.runtime.errors import CannotRun
 
 
 class Command(BaseCommand):
@@ -17,6 +18,8 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, path: Path, **options: Any) -> None:
         at = timezone.localtime()
+        if not path.exists() and not path.suffix:
+            raise CannotRun(f"There is no folder {path}. Make it, or name a file that ends in .zip.")
         if path.is_dir():
             path /= f"fengkong-{at:%Y%m%d-%H%M%S}.zip"
         back_up(path, at=at)
