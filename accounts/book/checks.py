@@ -72,9 +72,15 @@ def check_reference(reference: str, field: str = "reference", required: bool = F
 
 
 def check_happened(moment: datetime, at: datetime, field: str) -> None:
-    if moment.tzinfo is None or moment.year < _EARLIEST_YEAR or moment > at + _CLOCK_SKEW:
-        template = N_("%(time)s is in the future, before 1998, or has no time zone.")
-        raise InvalidInput("invalid_time", template, field=field, time=moment.isoformat(timespec="seconds"))
+    if moment.tzinfo is None:
+        template = N_("%(time)s has no time zone.")
+    elif moment.year < _EARLIEST_YEAR:
+        template = N_("%(time)s is before 1998, when the exchange opened.")
+    elif moment > at + _CLOCK_SKEW:
+        template = N_("%(time)s is in the future.")
+    else:
+        return
+    raise InvalidInput("invalid_time", template, field=field, time=moment.isoformat(timespec="seconds"))
 
 
 def product_of_contract(contract: str, products: Mapping[str, Product]) -> Product:

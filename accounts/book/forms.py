@@ -17,6 +17,7 @@ from rules.engine.errors import InvalidInput
 from rules.foundation.forms import AmountField, PercentField, ReasonForm
 from rules.foundation.typed import normalise, parse_date
 from rules.foundation.wording import explain
+from rules.market.forms import checked_field
 from rules.market.queries import load_products
 
 
@@ -140,6 +141,8 @@ class OpeningPositionForm(TicketForm):
 
 
 class FillForm(OpeningPositionForm):
+    field_order = ["account", "contract", "side", "lots", "price", "checked"]
+    checked = checked_field()
     order_reference = forms.CharField(
         label=_("Order reference"), max_length=LONGEST_REFERENCE, required=False
     )

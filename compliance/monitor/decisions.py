@@ -8,7 +8,7 @@ RISK = Kind(
     "risk",
     _("Intraday risk"),
     {
-        "normal": (_("Normal"), "good"),
+        "normal": (_("No action due"), "good"),  # also below maintenance, while the market is shut
         "high_risk": (_("High risk"), "warn"),
         "liquidate": (_("Below the liquidation ratio"), "bad"),
         "refer": (_("An officer must look"), "warn"),

@@ -57,6 +57,7 @@ QUEUES = [
 ]
 
 TERMS = {
+    **dict(Source.choices),
     "checkpoint": _("Stated time"),
     "before_open": _("Before the open"),
     "after_close": _("After the close"),

@@ -1,4 +1,3 @@
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -8,19 +7,22 @@ from django.utils.translation import gettext_lazy as _
 
 from rules.engine.contracts import Contract, parse_contract
 from rules.engine.errors import Refusal
-from rules.foundation.display import amount
 from rules.foundation.forms import AmountField, PercentField, TypedDateField
 from rules.foundation.typed import normalise
 from rules.foundation.wording import explain
 from rules.market.checks import require_product
 from rules.market.differences import figure_title
-from rules.market.models import Price, Specification
+from rules.market.models import Specification
 from rules.market.models.products import SPECIFICATION_FIELDS
 from rules.market.models.reference import FOREIGN_CURRENCIES
 from rules.market.models.terms import LEVELS, LIMIT_FIGURES
 from rules.market.queries import load_products
+from rules.market.surprises import check_typed_price
 
-_SURPRISING = Decimal("0.15")  # beyond the usual daily limit of 10%
+
+def checked_field() -> forms.BooleanField:
+    """For `check_typed_price`."""
+    return forms.BooleanField(label=_("I have checked this price, though it is unusual"), required=False)
 
 
 def _day(label: Any) -> TypedDateField:
@@ -62,17 +64,15 @@ class MarginField(AmountField):
 class PriceForm(forms.Form):
     contract = ContractField(label=_("Contract"), max_length=40, help_text="TX 202504 / TXO 202504 21000 P")
     price = AmountField(label=_("Price"))
-    checked = forms.BooleanField(label=_("I have checked this price, though it is unusual"), required=False)
+    checked = checked_field()
 
     def clean(self) -> dict[str, Any]:
-        """A slip of the hand here would call or liquidate accounts."""
         data = self.cleaned_data
-        if self.errors or data["checked"] or data["contract"].is_option:
-            return data
-        last = Price.objects.filter(contract=data["contract"].name).values_list("last", flat=True).first()
-        if last is not None and abs(data["price"] - last) > abs(last) * _SURPRISING:
-            message = _("This is far from the last price, %(last)s. Correct it, or confirm it below.")
-            self.add_error("price", message % {"last": amount(last)})
+        if not self.errors:
+            try:
+                check_typed_price(data["contract"].name, data["price"], confirmed=data["checked"])
+            except Refusal as refusal:
+                self.add_error("price", explain(refusal))
         return data
 
 

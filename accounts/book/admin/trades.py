@@ -15,6 +15,7 @@ from rules.foundation.actors import acting
 from rules.foundation.admin import verb
 from rules.foundation.forms import ReasonForm
 from rules.foundation.pages import Section
+from rules.market.surprises import check_typed_price
 
 
 def _is_reversible(movement: Movement) -> bool:
@@ -57,6 +58,7 @@ class MovementAdmin(BookAdmin):
         explanation=_("A fill has happened, so it is not checked against margin."),
     )
     def record(self, request: HttpRequest, record: None, data: dict[str, Any]) -> Any:
+        check_typed_price(data["contract"], data["price"], confirmed=data.pop("checked"))
         now = acting(request)
         entry = _entry(data, now)
         services.record_fills([entry], **now)

@@ -16,6 +16,7 @@ from compliance.imports.firm.fills import ListedFill
 from compliance.imports.firm.opening import Opening
 from compliance.imports.kinds import Job
 from compliance.imports.loading.numbers import Directory
+from compliance.imports.loading.oddities import Oddities
 from compliance.imports.loading.spool import BATCH, Spool, spool_of
 from compliance.imports.reading.rows import Line, once_each
 from rules.engine.calendar import local_date, moment
@@ -35,10 +36,12 @@ _OPENING_COLUMN_OF = {"filled_at": "as_of", "moved_at": "as_of", "amount": "bala
 
 def load_fills(lines: Iterator[Line[ListedFill]], job: Job) -> None:
     listed = cache(partial(checks.product_of_contract, products=load_products(local_date(job.at))))
+    oddities = Oddities(job)
 
     def checked_time(fill: ListedFill) -> datetime:
         listed(fill.contract)
         checks.check_happened(fill.filled_at, job.at, "date")
+        oddities.look_at(fill)
         return fill.filled_at
 
     def entry(account_id: int, fill: ListedFill) -> FillEntry:
@@ -49,6 +52,7 @@ def load_fills(lines: Iterator[Line[ListedFill]], job: Job) -> None:
     with spool_of(ListedFill) as spool:
         spool.fill(_placed(lines, checked_time))
         _refuse_clashes(spool.clashes(Movement._meta.db_table, "filled_at", "book.kind = 'trade'"))
+        oddities.tell()
         _note_before_opening(spool, job)
         entries = ((line, entry(account_id, line.record)) for account_id, line in _once_each(spool))
         _book(entries, spool.count, lambda batch: len(record_fills(batch, actor=job.actor, at=job.at)), job)

@@ -19,6 +19,8 @@ from rules.foundation.display import badge, show, status_column
 from rules.foundation.forms import AmountField
 from rules.foundation.pages import Section, paragraph, table
 from rules.foundation.typed import normalise
+from rules.market.forms import checked_field
+from rules.market.surprises import check_typed_price
 
 TONES = {"held": "warn", "working": "warn", "cancelling": "bad", "ending": "warn", "filled": "good"}
 _PERMISSION = "liquidation.report_liquidationorder"
@@ -59,13 +61,16 @@ def orders_section(orders: Sequence[LiquidationOrder]) -> Section:
 
 
 def fills_section(orders: Sequence[LiquidationOrder]) -> Section:
-    rows = [(f.filled_at, f.contract, f.lots, f.price, f.fee, f.tax) for f in fills_for(orders)]
-    return table(_("Fills"), [_("time"), _("contract"), _("lots"), _("price"), _("fee"), _("tax")], rows)
+    rows = [(f, f.filled_at, f.contract, f.lots, f.price, f.fee, f.tax) for f in fills_for(orders)]
+    return table(
+        _("Fills"), [_("fill"), _("time"), _("contract"), _("lots"), _("price"), _("fee"), _("tax")], rows
+    )
 
 
 class FillForm(forms.Form):
     lots = forms.IntegerField(label=_("Lots filled"), min_value=1, max_value=10**6)
     price = AmountField(label=_("Price"))
+    checked = checked_field()
     reference = forms.CharField(
         label=_("The fill's reference"),
         max_length=60,
@@ -116,6 +121,7 @@ class LiquidationOrderAdmin(AccountRecordAdmin):
         primary=True,
     )
     def fill(self, request: HttpRequest, order: LiquidationOrder, data: dict[str, Any]) -> None:
+        check_typed_price(order.contract, data["price"], confirmed=data.pop("checked"))
         enter_fill(order, **data, **acting(request))
 
     def fill_initial(self, request: HttpRequest, order: LiquidationOrder) -> dict[str, Any]:

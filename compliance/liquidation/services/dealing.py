@@ -80,7 +80,7 @@ def enter_fill(
     if order.sent_at is None or order.closed_at is not None:
         raise Refusal("order_not_working", N_("This order is not working."))
     if not 0 < lots <= abs(order.unfilled):
-        template = N_("From 1 to %(most)s lots of this order can still be filled.")
+        template = N_("Give at least one lot, and no more than are unfilled: %(most)s.")
         raise InvalidInput("invalid_lots", template, field="lots", most=abs(order.unfilled))
     entry = FillEntry(
         order.account_id,

@@ -9,6 +9,8 @@ from accounts.book.models import Fill, LedgerEntry, Lot
 from accounts.models import Account
 from accounts.queries import load_profiles
 from compliance.imports.loading import book, spool
+from rules.foundation.actors import SYSTEM
+from rules.market.services import push_prices
 from rules.policy.models import PolicyChange
 from tests.accounts.book.trading import balance
 from tests.compliance.imports.bringing import NOW, bring, imported, notes, problems, sample
@@ -77,6 +79,24 @@ def test_fills_that_the_opening_balance_may_include_are_pointed_out(first):
     imported(sample("opening"))
     older = sample("fills").replace("2025/04/14,09", "2025/04/02,09")
     assert "may include them: 1." in notes(bring(older, preview=True))
+
+
+def test_fills_that_can_hardly_have_happened_are_pointed_out(first):
+    push_prices({"TX 202505": Decimal(20000)}, actor=SYSTEM, at=NOW)
+    usual = (
+        "0012345,FRIDAY-NIGHT,2025/04/12 04:59,TX 202505,1,17000,,\n"
+        "0012345,LAST-DAY,2025/04/16 13:29,TX 202504,1,20000,,\n"
+    )
+    odd = (
+        "0012345,SLIP,2025/04/14 09:00,TX 202505,1,2000,,\n"
+        "0012345,SUNDAY,2025/04/13 09:00,TX 202505,1,20000,,\n"
+        "0012345,OLD,2025/04/14 09:00,TX 202401,1,20000,,\n"
+    )
+    assert "The first is" not in notes(bring(HEADER + usual, preview=True))
+    told = notes(bring(HEADER + usual + odd, preview=True))
+    assert "over 15% from the last price: 1. The first is “SLIP”" in told
+    assert "closed: 1. The first is “SUNDAY”" in told
+    assert "last trading day: 1. The first is “OLD”" in told
 
 
 def test_cash_goes_in_and_out_and_a_date_alone_is_as_late_as_it_can_have_been(first):

@@ -89,7 +89,7 @@ def test_a_fill_beyond_the_order_is_booked_and_alerted(floor, account):
 
 def test_the_manual_desk_cannot_fill_more_than_was_ordered_nor_the_same_fill_twice(floor, account):
     by = {"actor": make_actor(Role.RISK), "at": floor.time()}
-    with pytest.raises(Refusal, match="From 1 to 3"):
+    with pytest.raises(Refusal, match="unfilled: 3"):
         enter_fill(last_order(), 4, Decimal(21650), "X1", **by)
     enter_fill(last_order(), 1, Decimal(21650), "X1", **by)
     with pytest.raises(Refusal, match="already"):
@@ -97,6 +97,18 @@ def test_the_manual_desk_cannot_fill_more_than_was_ordered_nor_the_same_fill_twi
     with pytest.raises(Refusal, match="from 1, as booked"):
         end_order(last_order(), 0, **by)
     assert held(account) == 2
+
+
+def test_a_dealer_must_confirm_a_price_that_looks_mistyped(account, signed_in):
+    client, url = signed_in(Role.RISK), f"/admin/liquidation/liquidationorder/{last_order().pk}/do/fill/"
+
+    def enter(price, reference, **more):
+        return client.post(url, {"lots": 1, "price": price, "reference": reference, **more}, "multipart")
+
+    assert "far from the last price, 21,650" in enter("2165", "X1").text
+    assert held(account) == 3
+    assert enter("2165", "X1", checked="on").status_code == enter("21640", "X2").status_code == 302
+    assert held(account) == 1
 
 
 @pytest.mark.parametrize("seed", range(4))
