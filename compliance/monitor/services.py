@@ -53,7 +53,7 @@ class _Finding:
 def judge(
     account_ids: Sequence[int], at: datetime, *, skip_locked: bool = False
 ) -> tuple[dict[int, AccountQuestion], dict[int, Statement]]:
-    """In the order given. Gives what was asked, and the statement of each that is not to be liquidated."""
+    """The worst is acted on first. Gives what was asked, and the statement of each that is not to be liquidated."""
     locked = set(lock_accounts(account_ids, skip_locked=skip_locked))
     if not (account_ids := [pk for pk in account_ids if pk in locked]):
         return {}, {}
@@ -70,6 +70,8 @@ def judge(
             findings.append(_assess(state, questions[state.pk], earlier))
         if state.outcome == Outcome.REFER:
             troubles.note(state.pk, _meaningless_indicator())
+    # The screen's order is an estimate where an account has spreads.
+    findings.sort(key=lambda each: (each.state.risk_indicator is None, each.state.risk_indicator or 0))
     _act(findings, at)
     upsert_all(states)
     troubles.save(account_ids)

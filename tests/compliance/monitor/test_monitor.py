@@ -27,6 +27,14 @@ def test_only_changes_and_actions_are_recorded(floor):
     ]
 
 
+def test_a_batch_is_acted_on_worst_first_whatever_order_it_came_in(floor):
+    better, worse = floor.holder(), floor.holder()
+    floor.deposit(better, 1000)
+    push_prices({TX: Decimal(21650)}, actor=SYSTEM, at=floor.time("10:00"))
+    services.judge([better.pk, worse.pk], floor.time("10:00"))
+    assert [each.account for each in Liquidation.objects.order_by("pk")] == [worse, better]
+
+
 def test_a_missing_price_is_an_alert_until_it_comes(floor):
     account = floor.holder()
     floor.fill(account, 1, 22000, contract="TX 202506")
