@@ -1,6 +1,7 @@
 """`./run benchmark`: runs the rows on each size of book, and prints their figures beside the targets."""
 
 import argparse
+import gc
 import json
 import os
 import pkgutil
@@ -22,6 +23,7 @@ SMALLEST_BOOK = 200
 def main():
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.benchmarks.settings"
     django.setup()
+    gc.set_threshold(100_000)  # as in a worker
     from tests.benchmarks import rows
     from tests.benchmarks.bench import FULL_SIZE, ROWS, Bench, say
 

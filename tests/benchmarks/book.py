@@ -1,11 +1,13 @@
 """Builds the seeded book. Accounts and cash go through the services; lots are copied in, to save minutes."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal as D
+from functools import partial
 from random import Random
 
-from django.db import connection, transaction
+from django.db import connection
 
 from accounts.book.models import Combination, Lot
 from accounts.book.services import CashEntry, record_opening
@@ -41,37 +43,43 @@ class Book:
 
 def build_book(accounts):
     """It leaves the clock just after 09:00 on `DAY`, with every account above maintenance margin."""
-    random = Random(SEED)
-    book = Book(MadeUpMarket(random))
+    book = Book(MadeUpMarket(Random(SEED)))
     book.market.install()
     DayClose.objects.update(status=DayClose.Status.COMPLETE, due_at=None)  # the book starts after it
     change_controls("The simulator would compete for the cores.", gateway="manual", actor=SYSTEM, at=MORNING)
-    traders = Traders(book.market, random)
-    for serials in chunks(range(accounts), 5000):
-        _open(book, {n: traders.sound() if n % FRAGILE_EVERY else traders.fragile() for n in serials}, random)
+    with ThreadPoolExecutor(2) as threads:  # one runs Python while the other waits for the database
+        for ids in threads.map(partial(_open_apart, book.market), chunks(range(accounts), 5000)):
+            book.account_ids += ids
+    book.fragile_ids, book.positions = sorted(book.account_ids[::FRAGILE_EVERY]), accounts * POSITIONS
     products = [book.market.products[code] for code in book.market.terms]
     with connection.cursor() as cursor:
         columns = [[getattr(each, name) for each in products] for name in ("code", "currency", "multiplier")]
         cursor.execute(_MOVEMENTS_OF_THE_LOTS, columns)
         cursor.execute("SELECT setval(pg_get_serial_sequence('book_movement', 'id'), %s)", [book.positions])
-        if not connection.in_atomic_block:
-            cursor.execute("VACUUM ANALYZE")
+        cursor.execute("VACUUM ANALYZE")
     set_clock(MORNING + timedelta(seconds=1))
     return book
 
 
-@transaction.atomic
-def _open(book, portfolios, random):
+def _open_apart(market, serials):
+    """On this thread's own connection. Gives the accounts' ids."""
+    random = Random(f"{SEED} {serials[0]}")
+    traders = Traders(market, random)
+    portfolios = {n: traders.sound() if n % FRAGILE_EVERY else traders.fragile() for n in serials}
+    try:
+        return _open(market, portfolios, random)
+    finally:
+        connection.close()
+
+
+def _open(market, portfolios, random):
     entries = [_entry(serial, portfolio, random) for serial, portfolio in portfolios.items()]
     accounts = register_accounts(entries, actor=SYSTEM, at=OPENED)
     cash, lots, combinations = [], [], []
     for account, (serial, portfolio) in zip(accounts, portfolios.items(), strict=True):
-        book.account_ids.append(account.pk)
-        if serial % FRAGILE_EVERY == 0:
-            book.fragile_ids.append(account.pk)
         floating = 0
         for place, (name, held) in enumerate(portfolio.lots.items(), serial * POSITIONS + 1):
-            product, mark = book.market.products[name.split()[0]], book.market.prices[name]
+            product, mark = market.products[name.split()[0]], market.prices[name]
             price = (mark * random.randint(990, 1010) / 1000).quantize(D("0.01"))
             if not product.is_option:
                 floating += (mark - price) * held * product.multiplier * RATES.get(product.currency, 1)
@@ -86,7 +94,8 @@ def _open(book, portfolios, random):
     record_opening(cash, actor=SYSTEM, at=OPENED)
     copy_rows(Lot, ["id", "account_id", "contract", "lots", "price", "day_trade", "opened_at", "day"], lots)
     copy_rows(Combination, ["account_id", "first", "second", "lots", "strategy", "since"], combinations)
-    book.positions += len(lots)
+    assert len(lots) == len(accounts) * POSITIONS
+    return [account.pk for account in accounts]
 
 
 def _entry(serial, portfolio, random):

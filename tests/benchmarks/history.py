@@ -51,7 +51,7 @@ def fill_log(total, account_ids, order):
         cursor.execute(
             "SELECT setval(pg_get_serial_sequence('decisions_decision', 'id'), %s)", [last_id + count]
         )
-        cursor.execute("VACUUM ANALYZE decisions_decision")
+        cursor.execute("VACUUM ANALYZE")  # or autovacuum would share the cores with the pages
 
 
 def _run_apart(statement, values=None):

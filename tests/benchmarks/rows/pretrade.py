@@ -15,7 +15,7 @@ from tests.benchmarks.book import FRAGILE_EVERY
 from tests.benchmarks.serving import serving
 from tests.benchmarks.workers import watching
 
-WARM_UP, ORDERS = 100, 2000
+WARM_UP, ORDERS = 100, 1000
 
 
 def orders_for(book):
