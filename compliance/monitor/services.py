@@ -53,7 +53,7 @@ class _Finding:
 def judge(
     account_ids: Sequence[int], at: datetime, *, skip_locked: bool = False
 ) -> tuple[dict[int, AccountQuestion], dict[int, Statement]]:
-    """The worst is acted on first. Gives what was asked, and the statement of each that is not to be liquidated."""
+    """Acts worst first. Gives what was asked, and the statement of each that is not to be liquidated."""
     locked = set(lock_accounts(account_ids, skip_locked=skip_locked))
     if not (account_ids := [pk for pk in account_ids if pk in locked]):
         return {}, {}
