@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from datetime import datetime
 from math import inf
+from typing import Any
 
 from celery import shared_task
 from django.conf import settings
@@ -59,7 +60,7 @@ class Periodic:
 
     def _send(self) -> None:
         # The database as a broker keeps one message for all the kicks, and that one must not be skipped.
-        headers = {"kicked_at": time.time()} if settings.BROKER_URL else {}
+        headers: dict[str, Any] = {"kicked_at": time.time()} if settings.BROKER_URL else {}
         self.task.apply_async(queue=self.queue, retry=False, expires=max(self.every, 60), headers=headers)
 
 

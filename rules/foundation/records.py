@@ -30,7 +30,9 @@ class Record(models.Model):
             super().__init__(*args, **kwargs)
 
     @classmethod
-    def from_db(cls, db: str | None, field_names: Collection[str], values: Collection[Any]) -> Self:
+    def from_db(  # type: ignore[override]  # the stubs describe a later Django
+        cls, db: str | None, field_names: Collection[str], values: Collection[Any]
+    ) -> Self:
         if len(values) == len(cls._meta.concrete_fields):
             record = cls(*values)
         else:

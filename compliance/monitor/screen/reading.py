@@ -149,7 +149,7 @@ def _reference_of(reference: Reference, at: datetime) -> dict[str, Any]:
     futures = [product for product in reference.products.values() if not product.is_option]
     sessions = [session_at(each, reference.window, at) if each.exempt_at_night else None for each in futures]
     groups: dict[str, int] = {}
-    columns = {
+    columns: dict[str, Iterable[Any]] = {
         "codes": [each.code for each in futures],
         "point_values": [each.multiplier * rates.get(each.currency, ZERO) for each in futures],
         "frozen": [each.since if each and each.phase is Phase.NIGHT else None for each in sessions],

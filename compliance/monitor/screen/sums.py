@@ -81,7 +81,7 @@ class Sums:
         if table is self._table:
             return
         change, self._table = table[:, : self._table.shape[1]] - self._table, table
-        moved = change.any(axis=0)
+        moved: Mask = np.asarray(change.any(axis=0))
         if not moved.any():
             return
         holdings = self._holdings.rows
