@@ -1,7 +1,10 @@
 import pytest
+from django.db import connection
 from django.db.backends.postgresql.operations import DatabaseOperations
 from hypothesis import HealthCheck, settings
 
+from compliance.runtime import databases
+from compliance.runtime.scratch import scratch_database
 from tests.browser import visit  # noqa: F401
 from tests.floor import floor  # noqa: F401
 from tests.servers import mail_server, order_gateway, redis_server, sms_gateway  # noqa: F401
@@ -10,6 +13,15 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings_parallel_suffix, django_db_blocker):
+    """Each process copies the scratch databases' template, so the migrations run once for them all."""
+    database = connection.settings_dict
+    with django_db_blocker.unblock(), scratch_database(), databases.connect_to_server(database) as server:
+        ending = f"_scratch_template_{databases.schema_fingerprint()}"
+        database["TEST"]["TEMPLATE"] = next(n for n in databases.database_names(server) if n.endswith(ending))
 
 
 @pytest.fixture(autouse=True, scope="session")
