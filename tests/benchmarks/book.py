@@ -1,11 +1,10 @@
 """Builds the seeded book. Accounts and cash go through the services; lots are copied in, to save minutes."""
 
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal as D
 from functools import partial
-from multiprocessing import get_context
 from random import Random
 
 from django.db import connection
@@ -48,9 +47,8 @@ def build_book(accounts):
     book.market.install()
     DayClose.objects.update(status=DayClose.Status.COMPLETE, due_at=None)  # the book starts after it
     change_controls("The simulator would compete for the cores.", gateway="manual", actor=SYSTEM, at=MORNING)
-    connection.close()  # or the children would share it
-    with ProcessPoolExecutor(2, get_context("fork")) as children:
-        for ids in children.map(partial(_open, book.market), chunks(range(accounts), 5000)):
+    with ThreadPoolExecutor(2) as threads:  # one runs Python while the other waits for the database
+        for ids in threads.map(partial(_open_apart, book.market), chunks(range(accounts), 5000)):
             book.account_ids += ids
     book.fragile_ids, book.positions = sorted(book.account_ids[::FRAGILE_EVERY]), accounts * POSITIONS
     products = [book.market.products[code] for code in book.market.terms]
@@ -63,11 +61,18 @@ def build_book(accounts):
     return book
 
 
-def _open(market, serials):
-    """Gives the accounts' ids."""
+def _open_apart(market, serials):
+    """On this thread's own connection. Gives the accounts' ids."""
     random = Random(f"{SEED} {serials[0]}")
     traders = Traders(market, random)
     portfolios = {n: traders.sound() if n % FRAGILE_EVERY else traders.fragile() for n in serials}
+    try:
+        return _open(market, portfolios, random)
+    finally:
+        connection.close()
+
+
+def _open(market, portfolios, random):
     entries = [_entry(serial, portfolio, random) for serial, portfolio in portfolios.items()]
     accounts = register_accounts(entries, actor=SYSTEM, at=OPENED)
     cash, lots, combinations = [], [], []

@@ -41,7 +41,7 @@ _LIMITS = {"natural_limit": 6000, "institution_limit": 12000, "dealer_limit": 36
 
 class MadeUpMarket:
     def __init__(self, random):
-        self.products, self.prices, self.terms = dict(load_products(DAY)), {}, {}
+        self.products, self.prices, self.terms = load_products(DAY), {}, {}
         self.months = {}
         stocks = sorted(c for c, p in self.products.items() if p.family is Family.STOCK and not p.is_option)
         self.stocks = stocks[:STOCKS]
