@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from rules.engine.contracts import Contract, parse_contract
 from rules.engine.errors import Refusal
-from rules.foundation.forms import AmountField, PercentField, TypedDateField
+from rules.foundation.forms import AmountField, PercentField, TypedDateField, add_refusal
 from rules.foundation.typed import normalise
 from rules.foundation.wording import explain
 from rules.market.checks import require_product
@@ -72,7 +72,7 @@ class PriceForm(forms.Form):
             try:
                 check_typed_price(data["contract"].name, data["price"], confirmed=data["checked"])
             except Refusal as refusal:
-                self.add_error("price", explain(refusal))
+                add_refusal(self, refusal)
         return data
 
 

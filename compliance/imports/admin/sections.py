@@ -47,9 +47,9 @@ def notes_section(title: str, notes: list[dict[str, Any]]) -> Section:
 def sample_section(file: ImportedFile) -> Section:
     names, *records = file.sample
     kind = find_kind(file.kind)
-    columns = {column.key: header_of(column) for column in kind.columns} if kind else {}
+    columns = {column.key: header_of(column).replace("_", " ") for column in kind.columns} if kind else {}
     columns["rate"] = _("exchange rate")
-    headers = [(columns.get(_COLUMN_OF.get(name, name)) or label(name)).replace("_", " ") for name in names]
+    headers = [columns.get(_COLUMN_OF.get(name, name)) or label(name) for name in names]
     rows = [[_shown(cell, name) for name, cell in zip(names, record, strict=True)] for record in records]
     return table(_("The first records, as they were read"), headers, rows)
 

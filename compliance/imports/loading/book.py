@@ -36,7 +36,7 @@ _OPENING_COLUMN_OF = {"filled_at": "as_of", "moved_at": "as_of", "amount": "bala
 
 def load_fills(lines: Iterator[Line[ListedFill]], job: Job) -> None:
     listed = cache(partial(checks.product_of_contract, products=load_products(local_date(job.at))))
-    oddities = Oddities(job)
+    oddities = Oddities(job, listed)
 
     def checked_time(fill: ListedFill) -> datetime:
         listed(fill.contract)

@@ -121,8 +121,9 @@ def test_staff_keep_the_book_by_its_verbs(account, risk):
     for _sent_twice in range(2):
         do(models.LedgerEntry, "deposit", amount="５０萬", reference="M-1")
     do(models.LedgerEntry, "opening", amount="1,000", reference="M-2")
-    with pytest.raises(AssertionError, match="far from the last price, 20,000"):
-        do(models.Movement, "record", contract=TX, side=-1, lots=2, price="2,000", reference="M-3")
+    slip = {"account": account.number, "contract": TX, "side": -1, "lots": 2, "reference": "M-3"}
+    refused = risk.post(page_of(models.Movement, "record"), slip | {"price": "2,000"})
+    assert "far from the last price, 20,000" in refused.text
     do(models.Movement, "record", contract="tx 202504", side=-1, lots=2, price="20,000", reference="M-3")
     assert (lots_of(question(account)), balance(account)) == ([(TX, -2, 20000)], 500840)
     assert (
