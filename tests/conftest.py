@@ -3,7 +3,6 @@ from django.db import connection
 from django.db.backends.postgresql.operations import DatabaseOperations
 from hypothesis import HealthCheck, settings
 
-from compliance.runtime import databases
 from compliance.runtime.scratch import scratch_database
 from tests.browser import visit  # noqa: F401
 from tests.floor import floor  # noqa: F401
@@ -18,10 +17,9 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings(django_db_modify_db_settings_parallel_suffix, django_db_blocker):
     """Each process copies the scratch databases' template, so the migrations run once for them all."""
-    database = connection.settings_dict
-    with django_db_blocker.unblock(), scratch_database(), databases.connect_to_server(database) as server:
-        ending = f"_scratch_template_{databases.schema_fingerprint()}"
-        database["TEST"]["TEMPLATE"] = next(n for n in databases.database_names(server) if n.endswith(ending))
+    with django_db_blocker.unblock(), scratch_database() as scratch:
+        template = scratch.template
+    connection.settings_dict["TEST"]["TEMPLATE"] = template
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -28,6 +28,7 @@ from compliance.runtime.queueing import tables
 class Scratch:
     url: str
     data_dir: Path
+    template: str = ""  # the migrated database that it was copied from
 
     @property
     def environment(self) -> dict[str, str]:
@@ -61,7 +62,7 @@ def scratch_database(*, durable: bool = False) -> Iterator[Scratch]:
         name = prefix + secrets.token_hex(6)
         # Held until this connection closes, which tells the database from one left by a killed process.
         server.execute("SELECT pg_advisory_lock(hashtext(%s))", [name])
-        _copy_template(server, base, prefix, name)
+        template = _copy_template(server, base, prefix, name)
         stack.callback(databases.drop_database, server, name)
         if not durable:
             server.execute(
@@ -70,7 +71,7 @@ def scratch_database(*, durable: bool = False) -> Iterator[Scratch]:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fengkong-scratch-")))
         stack.enter_context(override_settings(SANDBOX=True, KICK_TASKS=False, MEDIA_ROOT=folder / "uploads"))
         stack.enter_context(_connected_to({**base, "NAME": name}))
-        yield Scratch(urlsplit(url)._replace(path=f"/{name}").geturl(), folder)
+        yield Scratch(urlsplit(url)._replace(path=f"/{name}").geturl(), folder, template)
 
 
 @contextmanager
@@ -100,7 +101,7 @@ def workers_running(scratch: Scratch, **environment: str) -> Iterator[list[super
         supervisor.stop_all(children)
 
 
-def _copy_template(server: psycopg.Connection[Any], base: Mapping[str, Any], prefix: str, name: str) -> None:
+def _copy_template(server: psycopg.Connection[Any], base: Mapping[str, Any], prefix: str, name: str) -> str:
     template = f"{prefix}template_{databases.schema_fingerprint()}"
     server.execute("SELECT pg_advisory_lock(hashtext(%s))", [prefix])
     existing = [other for other in databases.database_names(server) if other.startswith(prefix)]
@@ -119,6 +120,7 @@ def _copy_template(server: psycopg.Connection[Any], base: Mapping[str, Any], pre
         )
     databases.create_database(server, name, template)
     server.execute("SELECT pg_advisory_unlock(hashtext(%s))", [prefix])
+    return template
 
 
 @contextmanager
