@@ -14,12 +14,11 @@ from tests.processes import wait_until
 _QUIET_SECONDS = 1.5
 
 
-@contextmanager
-def watching(bench):
+def watch(bench):
     """Gives a process that holds the book, or with FENGKONG_SHARDS a shard of it."""
     worker = bench.watch(_workers)
     await_quiet()
-    yield worker
+    return worker
 
 
 @contextmanager

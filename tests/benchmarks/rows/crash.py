@@ -14,7 +14,7 @@ from tests.benchmarks.bench import Figure, ask, row
 from tests.benchmarks.copying import Written
 from tests.benchmarks.market import FRONT, INDEX
 from tests.benchmarks.traders import CRASH_POINTS
-from tests.benchmarks.workers import watching
+from tests.benchmarks.workers import watch
 
 _LONGEST_SECONDS = 900
 _COUNTS = """SELECT ARRAY[count(*), count(released_at)] FROM liquidation_liquidation WHERE id > %s"""
@@ -23,19 +23,19 @@ _COUNTS = """SELECT ARRAY[count(*), count(released_at)] FROM liquidation_liquida
 @row(30, every_size=True, watched=True)
 def crash(bench):
     fragile = bench.book.fragile_ids
-    with watching(bench) as worker:
-        written, earlier = Written(), ask("SELECT coalesce(max(id), 0) FROM liquidation_liquidation")
-        began, reached = time.perf_counter(), {}
-        push_prices({FRONT: Decimal(INDEX - CRASH_POINTS)}, actor=SYSTEM, at=timezone.now())
-        while len(reached) < 4:
-            time.sleep(0.2 if {"first", "first released"} <= reached.keys() else 0.02)
-            opened, released = ask(_COUNTS, earlier)
-            counts = {"first": opened, "all": opened >= len(fragile)}
-            counts |= {"first released": released, "all released": released >= len(fragile)}
-            seconds = time.perf_counter() - began
-            reached = {name: seconds for name, count in counts.items() if count} | reached
-            assert seconds < _LONGEST_SECONDS, f"Only {opened} were opened, and {released} released."
-        memory = worker.memory_info().rss / 2**20
+    worker = watch(bench)
+    written, earlier = Written(), ask("SELECT coalesce(max(id), 0) FROM liquidation_liquidation")
+    began, reached = time.perf_counter(), {}
+    push_prices({FRONT: Decimal(INDEX - CRASH_POINTS)}, actor=SYSTEM, at=timezone.now())
+    while len(reached) < 4:
+        time.sleep(0.2 if {"first", "first released"} <= reached.keys() else 0.02)
+        opened, released = ask(_COUNTS, earlier)
+        counts = {"first": opened, "all": opened >= len(fragile)}
+        counts |= {"first released": released, "all released": released >= len(fragile)}
+        seconds = time.perf_counter() - began
+        reached = {name: seconds for name, count in counts.items() if count} | reached
+        assert seconds < _LONGEST_SECONDS, f"Only {opened} were opened, and {released} released."
+    memory = worker.memory_info().rss / 2**20
     bench.stop_watching()
     _check(fragile, earlier)
     yield Figure("Accounts that breach", len(fragile), "")

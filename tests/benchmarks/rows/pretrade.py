@@ -13,7 +13,7 @@ from rules.foundation.models import IdempotentRequest
 from tests.benchmarks.bench import Figure, percentile, row
 from tests.benchmarks.book import FRAGILE_EVERY
 from tests.benchmarks.serving import serving
-from tests.benchmarks.workers import watching
+from tests.benchmarks.workers import watch
 
 WARM_UP, ORDERS = 100, 1000
 
@@ -51,7 +51,8 @@ def pretrade(bench):
     now = {"actor": SYSTEM, "at": timezone.now()}
     client = create_client("Made-up order system", **now)
     token = issue_token(client, ["book:write"], **now)
-    with watching(bench), serving(bench.environment) as visitor:
+    watch(bench)
+    with serving(bench.environment) as visitor:
         list(send(visitor, token, orders[:WARM_UP]))
         statuses, times = zip(*send(visitor, token, orders[WARM_UP:]), strict=True)
     assert Decision.objects.filter(kind="order", user=client.user).count() == len(orders)

@@ -17,7 +17,7 @@ from rules.foundation.bulk import chunks
 from rules.market.services import push_prices
 from tests.benchmarks.bench import Figure, percentile, row, stopwatch
 from tests.benchmarks.market import FRONT, INDEX
-from tests.benchmarks.workers import watching
+from tests.benchmarks.workers import watch
 
 PUSHES, AT_ONCE = 100, 3
 
@@ -25,16 +25,16 @@ PUSHES, AT_ONCE = 100, 3
 @row(20, watched=True)
 def push(bench):
     groups, random, times = _line_up(bench.book), Random(1), []
-    with watching(bench):
-        for step, group in enumerate(groups, 1):
-            time.sleep(random.uniform(0, 0.2))  # so that a price may find the worker at anything
-            with stopwatch() as timing:
-                push_prices({FRONT: Decimal(INDEX - step)}, actor=SYSTEM, at=timezone.now())
-                deadline = time.monotonic() + 60
-                while Liquidation.objects.filter(account_id__any=group).count() < len(group):
-                    assert time.monotonic() < deadline, "The accounts were not liquidated."
-                    time.sleep(0.01)
-            times.append(timing.seconds * 1000)
+    watch(bench)
+    for step, group in enumerate(groups, 1):
+        time.sleep(random.uniform(0, 0.2))  # so that a price may find the worker at anything
+        with stopwatch() as timing:
+            push_prices({FRONT: Decimal(INDEX - step)}, actor=SYSTEM, at=timezone.now())
+            deadline = time.monotonic() + 60
+            while Liquidation.objects.filter(account_id__any=group).count() < len(group):
+                assert time.monotonic() < deadline, "The accounts were not liquidated."
+                time.sleep(0.01)
+        times.append(timing.seconds * 1000)
     yield Figure("Push to committed decision, median", percentile(times, 50), "ms")
     yield Figure("Push to committed decision, p99", percentile(times, 99), "ms", at_most=500)
 
