@@ -4,11 +4,21 @@ import os
 import shutil
 from contextlib import ExitStack
 
+import pytest
 from django.conf import settings
 
 from compliance.runtime.postgres.cluster import Cluster
 from compliance.runtime.postgres.sharing import using
 
+# So that a helper's failed assertion shows its values.
+pytest.register_assert_rewrite(
+    "tests.accounts.book.trading",
+    "tests.asking",
+    "tests.compliance.faults.firm",
+    "tests.compliance.imports.bringing",
+    "tests.compliance.runtime.installation",
+    "tests.duties",
+)
 pytest_plugins = ["tests.processes"]
 
 

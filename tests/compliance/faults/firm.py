@@ -34,7 +34,7 @@ from rules.market.services import install_terms, push_prices, record_settlements
 from tests.factories import make_account, taipei
 from tests.floor import TX_TERMS
 from tests.processes import wait_until
-from tests.scripts import MONDAY, TX
+from tests.scripts import MONDAY, TUESDAY, TX
 
 WORKER = f"worker {' '.join(QUEUES)}"
 TASKS = (
@@ -117,6 +117,12 @@ class Firm:
         self.go_to(f"{MONDAY} 14:30")
         record_settlements(local_date(self.clock.now()), {TX: Decimal(21900)}, **self.by)
 
+    def open_on_tuesday(self):
+        """Go to noon without this, and the call's lot may be closed before the monitor sees any risk."""
+        self.go_to(f"{TUESDAY} 09:00")
+        self.await_notices("high_risk", MarginCall.objects.filter(status="open").count())
+        self.await_deliveries()
+
     def controls(self, **values):
         change_controls("A test", **values, **self.by)
 
@@ -137,6 +143,9 @@ class Firm:
 
     def await_notices(self, kind, count):
         wait_until(lambda: Notice.objects.filter(kind=kind, sent_at__isnull=False).count() >= count)
+
+    def await_deliveries(self):
+        wait_until(lambda: not Message.objects.filter(state__in=["pending", "sending"]).exists())
 
     def await_calls(self, count):
         self.await_notices("margin_call", count)
@@ -175,7 +184,7 @@ class Firm:
         accounts = accounts or self.accounts
         ids = [account.pk for account in accounts]
         self.await_liquidations("done", len(accounts))
-        wait_until(lambda: not Message.objects.filter(state__in=["pending", "sending"]).exists())
+        self.await_deliveries()
         self.run_each_task()
 
         sent = Counter((each["account"], int(each["lots"])) for each in self.orders.accepted.values())

@@ -4,8 +4,10 @@ import pytest
 
 from accounts.book.services import deposit
 from compliance.calls.models import MarginCall
-from tests.compliance.faults.firm import AFTER_A_CALL
+from compliance.calls.tasks import judge_call_deadlines
+from tests.compliance.faults.firm import AFTER_A_CALL, RESULT, WORKER
 from tests.factories import taipei
+from tests.processes import wait_until
 from tests.scripts import TUESDAY
 
 pytestmark = pytest.mark.processes
@@ -20,8 +22,8 @@ def test_an_unpaid_call_is_liquidated_at_its_deadline_by_a_real_worker_and_beat(
     assert terms == {(60000, taipei(f"{TUESDAY} 12:00"))}
     deposit(paid, Decimal(60000), **firm.by)
 
+    firm.open_on_tuesday()
     firm.go_to(f"{TUESDAY} 11:00")
-    firm.await_notices("high_risk", 1)
     firm.run_each_task()
     assert not firm.orders.requests
 
@@ -32,3 +34,17 @@ def test_an_unpaid_call_is_liquidated_at_its_deadline_by_a_real_worker_and_beat(
         paid.pk: "paid",
     }
     firm.check_nothing_was_repeated()
+
+
+def test_a_call_is_liquidated_on_its_own_notices_when_the_monitor_has_not_seen_the_session(firm):
+    firm.open_accounts(1)
+    firm.start(WORKER)
+    firm.settle_low()
+    firm.run_each_task()
+    firm.await_calls(1)
+    firm.run_each_task()
+    wait_until(firm.is_idle)
+
+    firm.go_to(f"{TUESDAY} 12:00")
+    judge_call_deadlines.kick()
+    firm.finish(-1, 21900, ("margin_call", "call_letter", *RESULT))

@@ -81,8 +81,7 @@ def test_everything_is_down_across_a_deadline(firm):
     children = firm.start()
     firm.settle_low()
     firm.await_calls(3)
-    firm.go_to(f"{TUESDAY} 09:00")
-    firm.await_notices("high_risk", 3)
+    firm.open_on_tuesday()
     firm.kill(*children)
     for server in (firm.mail, firm.sms, firm.orders):
         server.stop()
@@ -110,6 +109,7 @@ def test_redis_loses_its_queues_in_the_middle_of_a_call(firm, redis_server):
     firm.start()
     firm.settle_low()
     firm.await_calls(2)
+    firm.open_on_tuesday()
 
     redis_server.stop()
     firm.go_to(f"{TUESDAY} 12:00")

@@ -85,6 +85,7 @@ def test_every_task_is_delivered_twice(firm, queues_that_repeat):
     firm.start()
     firm.settle_low()
     firm.await_calls(3)
+    firm.open_on_tuesday()
     firm.go_to(f"{TUESDAY} 12:00")
     firm.finish(-1, 21900, AFTER_A_CALL)
 
