@@ -43,7 +43,7 @@ class Processes:
         return children
 
     def start_all(self, **environment):
-        """One worker for all the queues, which starts sooner than three, and beat."""
+        """One worker for all the queues, which starts sooner than one for each, and beat."""
         return self.start(f"worker {' '.join(QUEUES)}", "beat", **environment)
 
     def kill(self, child):

@@ -15,13 +15,13 @@ def _next_look(after: datetime) -> datetime | None:
     ]
 
 
-@periodic(2, queue="risk", next_due=_next_look, order=50)
+@periodic(2, queue="orders", next_due=_next_look, order=50)
 def advance_liquidations(at: datetime) -> int:
     return advance_due(at)
 
 
 # An open liquidation is looked at whenever one of its markets opens, which is when the simulator can fill.
-@periodic(5, queue="risk", next_due=_next_look, order=70)
+@periodic(5, queue="orders", next_due=_next_look, order=70)
 def run_simulator(at: datetime) -> None:
     simulator.trade(at)
 

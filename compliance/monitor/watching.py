@@ -10,7 +10,7 @@ from compliance.monitor.services import BATCH, judge
 from compliance.monitor.shards import Shards, every_shard
 from rules.foundation.bulk import chunks
 
-# Then orders get their turn on the worker, and newer prices decide who is worst.
+# Then deadlines get their turn on the worker, and newer prices decide who is worst.
 LONGEST_PASS_SECONDS = 2.0
 _FIRST_BATCH = 50  # so that the very worst are committed at once
 _ROUTINE_BATCH = 100  # a new price waits for no more than this

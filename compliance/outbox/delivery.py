@@ -16,7 +16,7 @@ from compliance.outbox.sending import Sending
 from rules.engine.text import N_
 
 POLL_SECONDS = 0.1
-# Then the worker's other tasks get a turn. The orders' worker also runs the monitor.
+# Then the worker's other tasks get a turn. The orders' worker also releases them.
 LONGEST_RUN_SECONDS = {"orders": 2.0, "notices": 10.0}
 INTERRUPTED = N_(
     "The worker stopped while sending. It may have arrived, and is sent again under the same key."

@@ -11,7 +11,7 @@ def deliver_notices(at: datetime) -> None:
         deliver_notices.kick()
 
 
-@periodic(every=2, queue="risk", next_due=partial(next_due, "orders"), order=60)
+@periodic(every=2, queue="orders", next_due=partial(next_due, "orders"), order=60)
 def deliver_orders(at: datetime) -> None:
     if deliver("orders", at):
         deliver_orders.kick()

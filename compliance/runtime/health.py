@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from compliance.runtime import heartbeats
 from compliance.runtime.models import Heartbeat
-from compliance.runtime.queueing import BACKGROUND, NOTICES, RISK
+from compliance.runtime.queueing import BACKGROUND, NOTICES, ORDERS, RISK
 
 logger = logging.getLogger(__name__)
 
@@ -19,7 +19,8 @@ DATABASE = "database"
 TITLES = {
     DATABASE: _("Database"),
     heartbeats.BEAT: _("Scheduler"),
-    heartbeats.worker(RISK): _("Worker for monitoring, calls and liquidation"),
+    heartbeats.worker(RISK): _("Worker for monitoring and calls"),
+    heartbeats.worker(ORDERS): _("Worker for liquidation orders"),
     heartbeats.worker(NOTICES): _("Worker for notices"),
     heartbeats.worker(BACKGROUND): _("Worker for imports and reports"),
 }
@@ -44,7 +45,7 @@ class Component:
 
 
 def components(at: datetime) -> list[Component]:
-    """`database`, `beat`, `worker:risk`, `worker:notices` and `worker:background`."""
+    """`database`, `beat`, `worker:risk`, `worker:orders`, `worker:notices` and `worker:background`."""
     try:
         beats = list(Heartbeat.objects.all())
     except Error:

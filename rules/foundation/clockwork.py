@@ -67,7 +67,7 @@ class Periodic:
 def periodic(
     every: float, *, queue: str = "background", next_due: NextDue | None = None, order: int = 50
 ) -> Callable[[Work], Periodic]:
-    """Queues are risk, notices and background.
+    """Queues are risk, orders, notices and background.
 
     Scenarios run the tasks that have `next_due`, which gives the first time after its argument at which
     there will be work. At one instant they run by `order`.

@@ -26,7 +26,8 @@ def _workers(bench):
     bench.book  # noqa: B018
     IndicatorSpread.objects.all().delete()
     watchers = [f"worker {queue}" for queue in SHARD_QUEUES]
-    with bench.running(*watchers) as shards, bench.running("worker risk", "worker notices", "beat") as others:
+    rest = "worker risk", "worker orders", "worker notices", "beat"
+    with bench.running(*watchers) as shards, bench.running(*rest) as others:
         wait_until(lambda: IndicatorSpread.objects.count() == settings.SHARDS, timeout=600)
         yield psutil.Process((shards or others)[0].process.pid)
 

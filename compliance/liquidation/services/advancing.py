@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from datetime import datetime, timedelta
-from time import monotonic
+from time import monotonic, sleep
 
 from django.db import transaction
 from django.db.models import F, Q
@@ -34,7 +34,8 @@ from rules.foundation.clockwork import by_now, is_live
 
 Status = Liquidation.Status
 BATCH = 500
-LONGEST_RUN_SECONDS = 1.0  # Then what has been released is sent, and the monitor has its turn.
+LONGEST_RUN_SECONDS = 1.0  # Then what has been released is sent.
+_PAUSE_FOR_LOCKS_SECONDS = 0.05
 _AFTER_TROUBLE = timedelta(seconds=30)
 
 
@@ -49,25 +50,29 @@ def advance_due(at: datetime) -> int:
     worst_first = (F("risk_indicator").asc(nulls_last=True), "pk")
     waiting = Liquidation.objects.filter(due, closed_at=None).order_by(*worst_first)
     account_ids = list(dict.fromkeys(waiting.values_list("account_id", flat=True)))
-    until = monotonic() + LONGEST_RUN_SECONDS
+    until, reached = monotonic() + LONGEST_RUN_SECONDS, 0
     for batch in chunks(account_ids, BATCH):
+        # An account that the monitor or an import has locked holds up no other. It stays due.
+        reached += advance(batch, at, skip_locked=is_live())
         if is_live() and monotonic() > until:
-            kick()
             break
-        # An account that an import has locked holds up no other. It stays due.
-        advance(batch, at, skip_locked=is_live())
-    return len(account_ids)
+    if reached < len(account_ids):
+        if not reached:
+            sleep(_PAUSE_FOR_LOCKS_SECONDS)
+        kick()
+    return reached
 
 
 @transaction.atomic
-def advance(account_ids: Collection[int], at: datetime, *, skip_locked: bool = False) -> None:
+def advance(account_ids: Collection[int], at: datetime, *, skip_locked: bool = False) -> int:
+    """Gives how many of the accounts it could lock."""
     locked = set(lock_accounts(account_ids, skip_locked=skip_locked))
     account_ids = [account_id for account_id in account_ids if account_id in locked]
     at = by_now(at)
     sheet = Worksheet(account_ids, actor=SYSTEM, at=at)
     busy = [account_id for account_id in account_ids if sheet.liquidations.get(account_id)]
     if not busy:
-        return
+        return len(account_ids)
     ordered = {order.contract for account_id in busy for order in sheet.open_orders(account_id)}
     questions = load_questions(busy, at, ordered)
     run = _Run(sheet, busy)
@@ -81,6 +86,7 @@ def advance(account_ids: Collection[int], at: datetime, *, skip_locked: bool = F
     sheet.save()
     end_liquidations(run.ended, questions, at)
     troubles.save(busy)
+    return len(account_ids)
 
 
 class _Run:

@@ -3,7 +3,8 @@
 from django.conf import settings
 
 RISK = "risk"
+ORDERS = "orders"
 NOTICES = "notices"
 BACKGROUND = "background"
 SHARD_QUEUES = tuple(f"shard_{shard}" for shard in range(settings.SHARDS)) if settings.SHARDS > 1 else ()
-QUEUES = (RISK, NOTICES, BACKGROUND, *SHARD_QUEUES)
+QUEUES = (RISK, ORDERS, NOTICES, BACKGROUND, *SHARD_QUEUES)

@@ -1,8 +1,12 @@
 """The mail server and the gateways: down, or silent after they have accepted."""
 
+import signal
+from decimal import Decimal
+
 import pytest
 
-from compliance.liquidation.models import LiquidationOrder
+from accounts.book.services import deposit
+from compliance.liquidation.models import Liquidation, LiquidationOrder
 from compliance.notices.models import Attempt
 from compliance.outbox.models import Message
 from tests.compliance.faults.firm import AFTER_A_BREACH
@@ -71,3 +75,21 @@ def test_what_was_accepted_and_then_timed_out_is_sent_again_under_its_key(firm):
     keys = [[request.key for request in gateway.requests] for gateway in (firm.sms, firm.orders)]
     for sent in (*keys, [message["Message-ID"] for message in firm.mail.messages]):
         assert sent.count(sent[0]) > 1
+
+
+def test_the_monitor_and_notices_go_on_while_the_orders_worker_is_held_up(firm):
+    first, second = firm.open_accounts(2)
+    deposit(second, Decimal(160000), **firm.by)
+    orders, *_others = firm.start("worker orders", "worker risk notices background", "beat")
+    firm.orders.stall()
+    firm.breach()
+    assert [order["account"] for order in firm.await_orders(1)] == [first.number]
+
+    orders.send(signal.SIGSTOP)  # so that the gateway's timeout never frees it
+    firm.price(21400)
+    wait_until(Liquidation.objects.filter(account=second, notice__sent_at__isnull=False).exists)
+    assert len(firm.orders.accepted) == 1
+
+    firm.orders.resume()
+    orders.send(signal.SIGCONT)
+    firm.finish(-3, 21650, AFTER_A_BREACH)

@@ -62,7 +62,7 @@ def test_two_workers_share_a_crash_as_one_would_and_a_lost_shard_is_taken_over(f
 def test_orders_leave_while_an_import_holds_an_account_and_the_background_worker_is_away(firm):
     held, *others = firm.open_accounts(3)
     firm.controls(automatic=False)
-    firm.start("worker risk", "worker notices", "beat")
+    firm.start("worker risk", "worker orders", "worker notices", "beat")
     firm.breach()
     firm.await_liquidations("awaiting_dealer", 3)
     with closing(psycopg.connect(conninfo(connection.settings_dict))) as an_import:

@@ -116,9 +116,6 @@ def test_two_workers_race_through_each_step_of_a_call(firm):
     race(firm, watch_margins, lambda: firm.go_to(f"{TUESDAY} 09:00"))
     firm.await_notices("high_risk", 5)
     race(firm, judge_call_deadlines, lambda: firm.go_to(f"{TUESDAY} 12:00"))
-    # The winner's follow-up may skip the accounts that the loser has locked. In real use beat asks again.
-    wait_until(firm.is_idle)
-    firm.run_each_task()
     firm.await_liquidations("awaiting_dealer", 5)
     race(firm, advance_liquidations, lambda: firm.controls(automatic=True))
 

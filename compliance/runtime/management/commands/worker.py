@@ -11,7 +11,7 @@ from compliance.runtime.queueing import BACKGROUND, QUEUES, tables
 
 
 class Command(BaseCommand):
-    help = "Runs one Celery worker. Run at least one for each of risk, notices and background."
+    help = "Runs one Celery worker. Run at least one for each of risk, orders, notices and background."
     requires_system_checks = []
 
     def add_arguments(self, parser: CommandParser) -> None:
