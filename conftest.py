@@ -18,6 +18,7 @@ pytest.register_assert_rewrite(
     "tests.compliance.imports.bringing",
     "tests.compliance.runtime.installation",
     "tests.duties",
+    "tests.scripts",
 )
 pytest_plugins = ["tests.processes"]
 

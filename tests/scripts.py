@@ -1,7 +1,11 @@
 """Writes scenarios in a line a step, and plays them in the test database."""
 
+from django.utils import timezone
+
+from compliance.oversight.integrity.services import verify_history
 from compliance.scenarios.playing import play
 from compliance.scenarios.reading import read_scenario
+from rules.foundation.actors import SYSTEM
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY = (f"2025-03-{day}" for day in range(10, 15))
 TX, TX_FAR, MTX, TE, UDF, XEF = (
@@ -80,4 +84,5 @@ def told(steps, until, *, also=(), **more):
         who = [account] if len(written["accounts"]) > 1 else []
         if name in LISTED or name in also:
             lines.append(" ".join([at[5:16].replace("T", " "), *who, name, *details, *orders]))
+    assert verify_history(actor=SYSTEM, at=timezone.now()).faults == []
     return lines

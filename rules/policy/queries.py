@@ -2,17 +2,26 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache
 from typing import Any
 from uuid import UUID
 
+from rules.engine.calendar import local_date
 from rules.foundation import prepared
 from rules.policy.layers import Amendment, Policy, Setting
 from rules.policy.models import PolicyChange, ThresholdValue
 from rules.policy.values import from_text
 
-__all__ = ["Policy", "assuming", "load_policy", "policy_with", "proposed_policy", "settings_of"]
+__all__ = [
+    "Policy",
+    "assuming",
+    "load_policy",
+    "load_policy_as_of",
+    "policy_with",
+    "proposed_policy",
+    "settings_of",
+]
 
 Head = tuple[int, UUID | None]  # the last approval's sequence and token
 
@@ -24,6 +33,13 @@ _HEAD = f"""SELECT sequence, token FROM {PolicyChange._meta.db_table}
 def load_policy(day: date) -> Policy:
     """One step down an index asks for the last approval, and the rest is in memory under its token."""
     return _assumed.get() or _policy(last_approval(), day)
+
+
+def load_policy_as_of(moment: datetime) -> Policy:
+    """Without what was approved later that day."""
+    approved = PolicyChange.objects.filter(sequence__isnull=False, decided_at__lte=moment)
+    sequence, token = approved.order_by("sequence").values_list("sequence", "token").last() or (0, None)
+    return _policy((sequence or 0, token), local_date(moment))
 
 
 def proposed_policy(change: PolicyChange) -> Policy:

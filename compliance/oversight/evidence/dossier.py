@@ -18,7 +18,7 @@ from compliance.oversight.evidence.past import question_at
 from compliance.oversight.integrity.chains import Walk
 from compliance.oversight.integrity.faults import Fault
 from compliance.oversight.integrity.models import Seal, SealedEnd
-from compliance.oversight.integrity.stages import notice_faults
+from compliance.oversight.integrity.records import changed_records, naming_records, removed_records
 from rules.decisions.models import Decision, account_chain
 from rules.engine.account import AccountQuestion
 from rules.engine.calendar import ONE_DAY, moment
@@ -158,7 +158,17 @@ class Dossier:
 
     @cached_property
     def faults(self) -> list[Fault]:
-        return [*Walk(exact=account_chain(self.account.pk)).faults(), *notice_faults(self.notices)]
+        found = list(Walk(exact=account_chain(self.account.pk)).faults())
+        shown: dict[Any, list[Any]] = {
+            Notice: self.notices,
+            MarginCall: self.calls,
+            Deficit: self.deficits,
+            Liquidation: self.liquidations,
+        }
+        for model, records in shown.items():
+            found += changed_records(model, [record.pk for record in records])
+        named = naming_records().filter(account_id=self.account.pk).values_list("subject", flat=True)
+        return [*found, *removed_records(list(named))]
 
     @cached_property
     def seal(self) -> Seal | None:

@@ -14,7 +14,7 @@ from compliance.oversight.evidence.dossier import Dossier
 from compliance.oversight.evidence.forms import MomentForm, PeriodForm
 from compliance.oversight.evidence.models import Pack
 from compliance.oversight.evidence.past import question_at
-from compliance.oversight.evidence.report import summary
+from compliance.oversight.evidence.report import fault_sections, summary
 from compliance.oversight.evidence.sections import standing_sections
 from rules.decisions.display import timeline_section
 from rules.decisions.models import Decision
@@ -56,7 +56,8 @@ def evidence(request: HttpRequest, account: Account, at: datetime) -> list[Secti
     if form.is_valid():
         period = {name: form.cleaned_data[name] for name in PeriodForm.base_fields}
         try:
-            found = [_offer(account, period), *summary(Dossier(account, at=at, **period))]
+            dossier = Dossier(account, at=at, **period)
+            found = [*fault_sections(dossier), _offer(account, period), *summary(dossier)]
         except Refusal as refusal:
             add_refusal(form, refusal)
     packs = Pack.objects.filter(account=account).order_by("-pk")[:50]

@@ -7,9 +7,8 @@ from typing import Any
 from accounts.book.queries import load_question_as_of
 from accounts.models import Account
 from rules.engine.account import AccountQuestion, Category
-from rules.engine.calendar import local_date
 from rules.engine.thresholds import Thresholds
-from rules.policy.queries import load_policy
+from rules.policy.queries import load_policy_as_of
 
 
 def version_at(record: Any, moment: datetime) -> Any:
@@ -21,9 +20,7 @@ def version_at(record: Any, moment: datetime) -> Any:
 
 def thresholds_at(account: Account, moment: datetime) -> Thresholds:
     professional = version_at(account.trader, moment).category == Category.PROFESSIONAL
-    return load_policy(local_date(moment)).thresholds(
-        professional, version_at(account, moment).tier_id, account.pk
-    )
+    return load_policy_as_of(moment).thresholds(professional, version_at(account, moment).tier_id, account.pk)
 
 
 def question_at(account: Account, moment: datetime) -> AccountQuestion:

@@ -52,8 +52,12 @@ def summary(dossier: Dossier) -> list[Section]:
     return found or [paragraph(_("Liquidations"), _("There was no liquidation in this period."))]
 
 
+def fault_sections(dossier: Dossier) -> list[Section]:
+    return [paragraph("", badge(str(fault), "bad")) for fault in dossier.faults]
+
+
 def _chapters(d: Dossier, actor_name: str) -> Iterator[Chapter]:
-    yield Chapter("", [_cover(d, actor_name), *(paragraph("", badge(str(f), "bad")) for f in d.faults)])
+    yield Chapter("", [_cover(d, actor_name), *fault_sections(d)])
     yield Chapter(_("In short"), summary(d))
     for each in d.liquidations:
         yield Chapter(str(each), liquidations.particulars(d, each))

@@ -63,8 +63,9 @@ class VerificationAdmin(RecordAdmin):
         return _("System") if verification.actor == SYSTEM.name else verification.actor
 
     def sections(self, request: HttpRequest, record: Verification) -> list[Section]:
-        rows = [[str(Fault(*fault))] for fault in record.faults]
-        return [table(_("Faults found"), [_("What is wrong")], rows)] if rows else []
+        rows = [[*fault.concerns(), str(fault)] for fault in map(Fault._make, record.faults)]
+        headers = [_("account"), _("Record"), _("What is wrong")]
+        return [table(_("Faults found"), headers, rows)] if rows else []
 
     def buttons(self, request: HttpRequest, record: Any = None) -> list[Button]:
         seals = Button(_("Daily seals"), reverse("admin:integrity_seal_changelist"))
@@ -76,7 +77,7 @@ class VerificationAdmin(RecordAdmin):
         form=VerifyForm,
         on_list=True,
         primary=True,
-        explanation=_("Every decision is checked against its chain and the seals, in the background."),
+        explanation=_("Every decision is replayed and checked against its chain, in the background."),
     )
     def verify(self, request: HttpRequest, record: None, data: dict[str, Any]) -> Verification:
         upload = data["seal"]

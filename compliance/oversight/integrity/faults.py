@@ -1,7 +1,12 @@
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from django.apps import apps
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 
+from accounts.models import Account
+from rules.decisions.kinds import all_kinds
+from rules.decisions.models import Decision, account_chain
 from rules.engine.text import N_
 
 _WORDS = {
@@ -20,7 +25,9 @@ _WORDS = {
         "It has been rewritten, or restored from an earlier backup."
     ),
     "seal_unreadable": N_("%(where)s cannot be read as a seal."),
-    "notice_changed": N_("Notice %(place)s does not agree with the record of its sending."),
+    "replay_differs": N_("Decision %(place)s of chain %(where)s comes out differently when replayed."),
+    "record_changed": N_("%(where)s #%(place)s does not agree with the decisions about it."),
+    "record_removed": N_("%(where)s #%(place)s has been removed."),
 }
 
 
@@ -30,4 +37,26 @@ class Fault(NamedTuple):
     place: int | str = ""
 
     def __str__(self) -> str:
-        return gettext(_WORDS[self.kind]) % self._asdict()
+        where = capfirst(self._model._meta.verbose_name) if self._model else self.where
+        return gettext(_WORDS[self.kind]) % {"where": where, "place": self.place}
+
+    @property
+    def _model(self) -> Any:
+        return apps.get_model(self.where) if self.kind.startswith("record_") else None
+
+    def concerns(self) -> tuple[Account | None, Any]:
+        """The account, and the decision or other record, as far as they can still be found."""
+        record = None
+        if self._model:
+            record = self._model.objects.filter(pk=self.place).first()
+            about = Decision.objects.filter(subject=f"{self.where}:{self.place}").exclude(subject="")
+            account_id = getattr(record or about.first(), "account_id", None)
+        else:
+            number = self.where.rpartition(":")[2]
+            account_id = (
+                int(number) if number.isdecimal() and self.where == account_chain(int(number)) else None
+            )
+            if isinstance(self.place, int):
+                readable = Decision.objects.filter(kind__any=list(all_kinds()))
+                record = readable.filter(chain=self.where, sequence=self.place).first()
+        return Account.objects.filter(pk=account_id or 0).first(), record

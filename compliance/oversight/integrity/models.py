@@ -47,6 +47,9 @@ class Verification(Kept):
     stage = models.PositiveSmallIntegerField(default=0)
     cursor = models.CharField(max_length=64, blank=True)
     decisions = models.BigIntegerField(_("decisions checked"), default=0)
+    # The ids of the decisions that it replays.
+    replays_after = models.BigIntegerField(default=0)
+    replays_until = models.BigIntegerField(default=0)
     fault_count = models.BigIntegerField(_("faults"), default=0)
     faults = models.JSONField(default=list)  # the first of them
 

@@ -1,21 +1,21 @@
 """The stages of a verification. Each checks one page after a cursor, and says where the next one starts."""
 
-from collections.abc import Callable, Iterator, Sequence
-from datetime import datetime
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 from django.conf import settings
+from django.db import DatabaseError
 
-from compliance.notices.decisions import NOTICE_GIVEN
-from compliance.notices.models import Notice
-from compliance.notices.services.recording import digest_of_words
 from compliance.oversight.integrity.chains import Walk
 from compliance.oversight.integrity.faults import Fault
-from compliance.oversight.integrity.models import Seal
+from compliance.oversight.integrity.models import Seal, Verification
+from compliance.oversight.integrity.records import AGREES, changed_records, naming_records, removed_records
 from compliance.oversight.integrity.seals import compare_copies, digest_of_seal
 from rules.decisions.hashing import digest_of, hash_of
+from rules.decisions.kinds import all_kinds
 from rules.decisions.models import Chain, Decision, SharedInput
-from rules.decisions.services import subject_of
+from rules.decisions.replay import replay
 
 CHAINS_A_PAGE = 200
 PAGE = 500
@@ -54,25 +54,42 @@ def _inputs(cursor: str) -> Step:
     return Step(faults, page[-1].pk if page else None)
 
 
-def _notices(cursor: str) -> Step:
-    page = list(Notice.objects.filter(pk__gt=int(cursor or 0)).exclude(sent_at=None).order_by("pk")[:PAGE])
-    return Step(list(notice_faults(page)), str(page[-1].pk) if page else None)
+def _records(model: Any, cursor: str) -> Step:
+    ids = list(
+        model.objects.filter(pk__gt=int(cursor or 0)).order_by("pk").values_list("pk", flat=True)[:PAGE]
+    )
+    return Step(list(changed_records(model, ids)), str(ids[-1]) if ids else None)
 
 
-def notice_faults(notices: Sequence[Notice]) -> Iterator[Fault]:
-    """A sent notice's words, channel and time must be those that went into its account's chain."""
-    sent = {subject_of(notice): notice for notice in notices if notice.sent_at}
-    given = Decision.objects.filter(subject__any=sent, kind=NOTICE_GIVEN.name).exclude(subject="")
-    records = {d.subject: d.figures for d in given.exclude(outcome="dropped") if hash_of(d) == d.hash}
-    for subject, notice in sent.items():
-        figures = records.get(subject)
-        if (
-            figures is None
-            or figures["text_digest"] != digest_of_words(notice)
-            or figures["channel"] != notice.sent_by
-            or datetime.fromisoformat(figures["sent_at"]) != notice.sent_at
-        ):
-            yield Fault("notice_changed", "", notice.pk)
+def _lost_records(cursor: str) -> Step:
+    page = dict(
+        naming_records().filter(pk__gt=int(cursor or 0)).order_by("pk").values_list("pk", "subject")[:PAGE]
+    )
+    return Step(list(removed_records(list(page.values()))), str(max(page)) if page else None)
 
 
-STAGES: tuple[Callable[[str], Step], ...] = (_copies, _seals, _chains, _inputs, _notices)
+def _replays(after: int, until: int, cursor: str) -> Step:
+    ruled = [name for name, kind in all_kinds().items() if kind.rule]
+    wanted = Decision.objects.filter(pk__gt=int(cursor or after), pk__lte=until, kind__any=ruled)
+    page = list(wanted.order_by("pk")[:PAGE])
+    # One that does not match its hash has been reported already.
+    differing = [each for each in page if not _replays_alike(each) and hash_of(each) == each.hash]
+    faults = [Fault("replay_differs", each.chain, each.sequence) for each in differing]
+    return Step(faults, str(page[-1].pk) if page else None)
+
+
+def _replays_alike(decision: Decision) -> bool:
+    try:
+        again = replay(decision)
+    except DatabaseError:
+        raise
+    except Exception:  # Stored inputs that cannot be read are a finding, and must not end the check.
+        return False
+    return again is None or not again.differences
+
+
+def stages_of(verification: Verification) -> list[Callable[[str], Step]]:
+    """A new stage goes last: an unfinished verification keeps its place by number."""
+    records = [partial(_records, model) for model in AGREES]
+    replays = partial(_replays, verification.replays_after, verification.replays_until)
+    return [_copies, _seals, _chains, _inputs, *records, _lost_records, replays]

@@ -23,7 +23,7 @@ def seal_history(at: datetime) -> None:
     due = moment(local_date(at), SEALING_TIME)
     with transaction.atomic():
         if Chain.objects.exists() and make_seal(at, unless_since=due if at >= due else due - ONE_DAY):
-            start_verification(actor=SYSTEM, at=at)
+            start_verification(replay_all=False, actor=SYSTEM, at=at)
             continue_verification.kick()
     if latest := Seal.objects.order_by("number").last():
         try:

@@ -14,6 +14,7 @@ from compliance.liquidation.models import LiquidationOrder
 from compliance.notices.services import log_contact
 from compliance.oversight.evidence.dossier import Dossier
 from compliance.oversight.evidence.models import Pack
+from compliance.oversight.evidence.past import question_at
 from compliance.oversight.evidence.report import render_report
 from compliance.oversight.evidence.services import make_pack
 from compliance.oversight.integrity.seals import make_seal
@@ -21,6 +22,7 @@ from compliance.scenarios.clock import Clock
 from rules.decisions.models import Decision
 from rules.foundation.actors import SYSTEM
 from rules.foundation.roles import Role
+from rules.policy.services import install_thresholds
 from tests.accounts.book import trading
 from tests.compliance.oversight.tampering import tamper
 from tests.factories import make_account, make_actor, taipei
@@ -163,3 +165,12 @@ def test_a_past_moment_has_that_moments_book_prices_and_agreement(wiped_out, sig
     assert ">60%<" in client.get(page, {"tab": "past", "day": "2025-03-12"}).text
     assert "between 1998 and now" in client.get(page, {"tab": "past", "day": "2199-01-01"}).text
     assert "✓ Told first" in client.get(page, {"tab": "evidence"}).text
+
+
+def test_a_past_moment_is_not_judged_by_a_threshold_approved_later_that_day(wiped_out):
+    install_thresholds({"liquidation_ratio": "0.4"}, actor=SYSTEM, at=taipei("2025-03-10 11:00"))
+
+    def ratio(clock):
+        return question_at(wiped_out, taipei(f"2025-03-10 {clock}")).thresholds.liquidation_ratio
+
+    assert (ratio("10:59"), ratio("11:00")) == (Decimal("0.25"), Decimal("0.4"))

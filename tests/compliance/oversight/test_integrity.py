@@ -156,7 +156,7 @@ def test_a_rewritten_notice_is_found(change):
     deliver_notices(AT)
     assert faults() == []
     tamper(f"UPDATE notices_notice SET {change}")
-    assert faults() == [("notice_changed", "", notice.pk)]
+    assert faults() == [("record_changed", "notices.notice", notice.pk)]
 
 
 def test_the_nightly_task_seals_once_a_day_checks_and_alerts(settings):

@@ -68,6 +68,8 @@ class Migration(migrations.Migration):
                 ("stage", models.PositiveSmallIntegerField(default=0)),
                 ("cursor", models.CharField(blank=True, max_length=64)),
                 ("decisions", models.BigIntegerField(default=0, verbose_name="decisions checked")),
+                ("replays_after", models.BigIntegerField(default=0)),
+                ("replays_until", models.BigIntegerField(default=0)),
                 ("fault_count", models.BigIntegerField(default=0, verbose_name="faults")),
                 ("faults", models.JSONField(default=list)),
             ],

@@ -13,7 +13,7 @@ from rules.foundation.actors import SYSTEM
 
 
 class Command(BaseCommand):
-    help = "Checks every decision against its chain and the daily seals. Exits with 1 if any is at fault."
+    help = "Checks every decision against its chain and the seals, and replays it. Exits with 1 on a fault."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument(
@@ -33,8 +33,13 @@ class Command(BaseCommand):
         found = [fault for place in against for fault in compare_copies(place)]
         result = verify_history(found, actor=SYSTEM, at=timezone.now())
         with translation.override("en"):
-            for fault in result.faults:
-                self.stdout.write(str(Fault(*fault)))
+            for fault in map(Fault._make, result.faults):
+                account, record = fault.concerns()
+                names = [
+                    *([f"Account {account.number}"] if account else []),
+                    *([str(record)] if record else []),
+                ]
+                self.stdout.write(f"{fault} ({', '.join(names)})" if names else str(fault))
         checked = f"{result.decisions:,} decisions and {Seal.objects.count():,} seals checked"
         if result.fault_count:
             raise CommandError(f"The history is not intact: {checked}, faults: {result.fault_count:,}.")
