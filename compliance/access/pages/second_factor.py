@@ -22,6 +22,7 @@ from compliance.access.forms import CodeForm
 from compliance.access.lockout import record_attempt
 from compliance.access.pages import door_page
 from compliance.access.services.events import Kind
+from rules.foundation.display import as_text
 from rules.foundation.pages import paragraph, render_page
 
 
@@ -44,14 +45,16 @@ def sign_in_code(request: Any) -> HttpResponse:
         return redirect("admin:index")
     form = _form(request)
     if form.is_valid():
-        if not device.verify_is_allowed()[0]:
-            form.add_error("code", _("Too many wrong codes. Wait a little, then try again."))
+        is_allowed, why_not = device.verify_is_allowed()
+        if not is_allowed:
+            wait = _("Too many wrong codes. Try again after %(time)s.")
+            form.add_error("code", wait % {"time": as_text(why_not["locked_until"])})
         elif device.verify_token(form.cleaned_data["code"]):
             return _admit(request, device)
         else:
             record_attempt(Kind.TOTP_FAILED, request.user, request)
             form.add_error("code", _("The code is wrong, or has been used."))
-    text = _("Enter the code that your authenticator shows.")
+    text = _("Enter the code that your authenticator shows. If you have lost it, ask an administrator.")
     return door_page(request, _("Two-step sign-in"), text, form=form, submit=_("Log in"))
 
 

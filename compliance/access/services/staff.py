@@ -4,8 +4,11 @@ from collections.abc import Collection
 from datetime import datetime
 
 from axes.utils import reset as forget_failures
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.models import Group, User
+from django.contrib.sessions.models import Session
 from django.db import transaction
+from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from compliance.access.models import Staff
@@ -99,9 +102,17 @@ def unlock(staff: Staff, *, actor: Actor, at: datetime) -> None:
 
 @transaction.atomic
 def remove_authenticator(staff: Staff, *, actor: Actor, at: datetime, reason: str = "") -> None:
+    """Ends the user's sessions too: one may be open on the phone that was lost."""
     removed, _by_model = TOTPDevice.objects.filter(user=_managed(staff, actor)).delete()
     if removed:
+        _end_sessions(staff)
         record_event(Kind.TOTP_REMOVED, staff, actor=actor, at=at, detail=reason)
+
+
+def _end_sessions(staff: Staff) -> None:
+    live = Session.objects.filter(expire_date__gt=timezone.now())
+    theirs = [each.pk for each in live.iterator() if each.get_decoded().get(SESSION_KEY) == str(staff.pk)]
+    Session.objects.filter(pk__in=theirs).delete()
 
 
 def _locked(staff: Staff) -> Staff:

@@ -6,11 +6,14 @@ from axes.models import AccessAttempt
 from django.contrib.auth.models import User
 from django.db.models import F
 from django.test import Client
+from django.utils import timezone
 from django_otp.oath import totp
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from compliance.access.models import AccessEvent
+from compliance.access.models import AccessEvent, Staff
 from compliance.access.pages.first_user import first_user_path
+from compliance.access.services.staff import remove_authenticator
+from rules.foundation.actors import SYSTEM
 from rules.foundation.roles import Role
 from tests.factories import PASSWORD, make_user
 
@@ -101,7 +104,17 @@ def test_a_code_works_once_and_guessing_is_slowed():
     assert "has been used" in second.post("/admin/code/", {"code": code}).text
     assert is_in(first) and not is_in(second)
     TOTPDevice.objects.update(throttling_failure_count=10)
-    assert "Too many wrong codes" in second.post("/admin/code/", {"code": code}).text
+    assert "Too many wrong codes. Try again after 20" in second.post("/admin/code/", {"code": code}).text
+
+
+def test_removing_an_authenticator_signs_its_user_out_and_nobody_else():
+    user = make_user(Role.RISK)
+    code = code_of(TOTPDevice.objects.create(user=user).bin_key)
+    lost_phone, colleague = sign_in(user.username), sign_in(make_user(Role.RISK).username)
+    lost_phone.post("/admin/code/", {"code": code})
+    assert is_in(lost_phone)
+    remove_authenticator(Staff.objects.get(pk=user.pk), actor=SYSTEM, at=timezone.now())
+    assert (is_in(lost_phone), is_in(colleague)) == (False, True)
 
 
 def test_where_an_authenticator_is_required_enrolling_comes_first(settings):
