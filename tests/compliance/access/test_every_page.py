@@ -16,6 +16,8 @@ from tests.compliance.access.crawler import crawl, starting_paths, writes_undone
 from tests.factories import make_user
 
 MARKUP = "<u id=typed>"
+# Standing alone: a business number's eight digits also turn up by chance in a timing or a hash.
+ID_NUMBER = re.compile(r"(?<![A-Za-z0-9.])[A-Z]{0,2}[0-9]{8,9}(?![A-Za-z0-9])")
 OTHER_HOST = re.compile(r'(?:src|action|<link [^>]*href)="(?:https?:)?//')
 
 
@@ -32,7 +34,7 @@ def faults_of_page(page, id_numbers):
         f"is a dead link on {page.source}": page.status_code == 404 and page.source,
         f"writes on a GET: {page.writes}": page.writes,
         "shows a whole ID number": "/original/" not in page.address
-        and any(n in page.body for n in id_numbers),
+        and not id_numbers.isdisjoint(ID_NUMBER.findall(page.body)),
         "takes a name for markup": is_html and MARKUP in page.body,
         "loads from another host": is_html and OTHER_HOST.search(page.body),
     }
@@ -61,7 +63,9 @@ def faults_of_introducer(paths):
     others = Account.objects.exclude(trader__in=own.values("trader")).values_list("number", "trader__name")
     assert own and others
     secrets = re.compile(
-        "|".join(rf"(?<![\d.]){number}(?!\d)|{name.removesuffix(MARKUP)}(?!\w)" for number, name in others)
+        "|".join(
+            rf"(?<![\da-f.]){number}(?![\da-f])|{name.removesuffix(MARKUP)}(?!\w)" for number, name in others
+        )
     )
     for page in crawl(client_of(user), ["/admin/", *paths]):
         if page.status_code >= 500:
@@ -77,6 +81,7 @@ def test_every_page_of_the_demo():
     populate()
     Trader.objects.update(name=Concat(F("name"), Value(MARKUP)))
     id_numbers = set(Trader.objects.values_list("id_number", flat=True))
+    assert all(map(ID_NUMBER.fullmatch, id_numbers))
     superuser, auditor = (
         client_of(make_user(is_superuser=True)),
         client_of(User.objects.get(username="auditor")),
