@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.utils.translation import gettext as _
 
 from accounts.models import Account
@@ -15,7 +17,11 @@ def risk_badge(account: Account) -> str:
 
 
 def state_badge(state: RiskState) -> str:
-    equity, margin = state.equity, state.maintenance_margin
-    if state.outcome == RiskState.Outcome.NORMAL and equity is not None and margin and equity < margin:
+    return standing_badge(state.outcome, state.equity, state.maintenance_margin)
+
+
+def standing_badge(outcome: str, equity: Decimal | None, maintenance: Decimal | None) -> str:
+    """Nothing is due while no position is actionable, but an account that is short is not called normal."""
+    if outcome == RiskState.Outcome.NORMAL and equity is not None and maintenance and equity < maintenance:
         return badge(_("Below maintenance"), "warn")
-    return badge(state.get_outcome_display(), TONES[state.outcome])
+    return badge(RiskState.Outcome(outcome).label, TONES[outcome])

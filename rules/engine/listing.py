@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from itertools import count, islice
 
 from rules.engine.calendar import ONE_DAY, Calendar, add_months
+from rules.engine.contracts import Contract
 from rules.engine.errors import InvalidInput
 from rules.engine.products import Product
 from rules.engine.text import N_
@@ -77,6 +78,12 @@ def last_trading_day(product: Product, month: str, calendar: Calendar) -> date:
             "no_such_week", N_("There is no weekly contract %(month)s."), field="contract", month=month
         )
     return calendar.on_or_after(day)
+
+
+def require_unexpired(product: Product, contract: Contract, day: date, calendar: Calendar) -> None:
+    if (last := last_trading_day(product, contract.month, calendar)) < day:
+        template = N_("%(contract)s last traded on %(day)s.")
+        raise InvalidInput("contract_expired", template, field="contract", contract=contract.name, day=last)
 
 
 def listed_months(product: Product, day: date, calendar: Calendar) -> list[str]:

@@ -1,7 +1,7 @@
 """The prices at which a high-risk notice and a liquidation would come, if one underlying alone moved."""
 
 from collections.abc import Callable
-from decimal import Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -54,16 +54,20 @@ def _trigger(q: AccountQuestion, code: str, leading: Instrument, rising: bool) -
         contract, price, tick = leading.contract.name, leading.prices()[0], leading.product.tick or _SPOT_TICK
     if not price:
         return None
-    step = tick if rising else -tick
+    # A price that a move in percent has left between two ticks still moves from tick to tick.
+    start = (price / tick).to_integral_value(ROUND_FLOOR if rising else ROUND_CEILING) * tick
+
+    def price_after(ticks: int) -> Decimal:
+        return start + ticks * (tick if rising else -tick) if ticks else price
 
     @cache
     def figures_after(ticks: int) -> Any:
-        shock = Shock(price_move=ticks * step / abs(price), underlying=code)
+        shock = Shock(price_move=(price_after(ticks) - price) / abs(price), underlying=code)
         return assess_risk(under_shock(q, shock)).figures
 
     def first_price(key: str) -> Decimal | None:
         ticks = _first(lambda ticks: bool(figures_after(ticks)[key]), int(abs(price) / tick))
-        return None if ticks is None else price + ticks * step
+        return None if ticks is None else price_after(ticks)
 
     return Trigger(code, contract, price, rising, first_price("notice_due"), first_price("liquidate"))
 

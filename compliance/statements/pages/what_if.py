@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 
 from accounts.book.queries import load_questions, order_question
 from accounts.models import Account
+from compliance.monitor.display import standing_badge
 from compliance.statements.forms import WhatIfForm
 from compliance.statements.pages.glossary import ITEMS
 from compliance.statements.pages.statement import breakdown_sections, shown
@@ -20,6 +21,8 @@ from rules.decisions.display import checks_section
 from rules.engine.account import AccountQuestion
 from rules.engine.calendar import local_date
 from rules.engine.errors import Refusal
+from rules.engine.holdings import net_lots
+from rules.engine.listing import require_unexpired
 from rules.engine.market import Quote
 from rules.engine.marks import board_for
 from rules.engine.orders import Order, check_order
@@ -34,7 +37,6 @@ from rules.foundation.forms import add_refusal, style
 from rules.foundation.pages import Section, table
 from rules.market.queries import load_calendar, load_products
 
-_TONES = {"normal": "good", "high_risk": "warn", "liquidate": "bad", "refer": "warn"}
 _PRECISION = 60  # more digits than any product of the numbers that the form lets through
 
 
@@ -63,6 +65,9 @@ def _results(account: Account, now: AccountQuestion, form: WhatIfForm) -> list[S
     q, checked = _at_prices(q, form.prices()), []
     if asked["contract"]:
         order = Order(asked["contract"], asked["lots"], asked["price"], asked["day_trade"])
+        if order.contract not in net_lots(q.account.positions):
+            traded = board_for(q.market, q.at)[order.contract]
+            require_unexpired(traded.product, traded.contract, traded.trading_day, q.market.calendar)
         verdict = check_order(replace(order_question(account.pk, order, now.at), at=q.at, market=q.market))
         accepted = verdict.outcome == "accepted"
         title = _("The order would be accepted") if accepted else _("The order would be refused")
@@ -71,7 +76,7 @@ def _results(account: Account, now: AccountQuestion, form: WhatIfForm) -> list[S
     statement = compute_statement(q)
     return [
         _triggers_table(find_triggers(q)),
-        _comparison(assess_risk(now), judge_risk(q, statement), q.at),
+        _comparison(assess_risk(now), judge_risk(q, statement), None if q.at == now.at else q.at),
         *checked,
         *breakdown_sections(q, statement),
     ]
@@ -93,13 +98,12 @@ def _after_trade(q: AccountQuestion, order: Order) -> AccountQuestion:
     return replace(q, account=account)
 
 
-def _comparison(now: Verdict, then: Verdict, at: datetime) -> Section:
+def _comparison(now: Verdict, then: Verdict, next_open: datetime | None) -> Section:
     def change(key: str) -> Any:
         before, after = now.figures[key], then.figures[key]
         return "" if before is None or after is None or before == after else shown(key, after - before)
 
-    states = (badge(label(verdict.outcome), _TONES[verdict.outcome]) for verdict in (now, then))
-    rows: list[tuple[Any, ...]] = [(_("State"), *states, "")]
+    rows: list[tuple[Any, ...]] = [(_("State"), _state(now), _state(then), "")]
     rows += [
         (
             f"{item.number}. {label(key)}",
@@ -110,8 +114,15 @@ def _comparison(now: Verdict, then: Verdict, at: datetime) -> Section:
         for item in ITEMS.values()
         if (key := item.key) in FIGURES
     ]
-    title = _("The statement, valued as at %(time)s") % {"time": as_text(at)}
-    return table(title, [_("Glossary item"), _("Now"), _("What if"), _("Difference")], rows)
+    supposed = (
+        _("What if, at the open of %(time)s") % {"time": as_text(next_open)} if next_open else _("What if")
+    )
+    return table(_("Statement"), [_("Glossary item"), _("Now"), supposed, _("Difference")], rows)
+
+
+def _state(verdict: Verdict) -> str:
+    figures = verdict.figures
+    return standing_badge(verdict.outcome, figures["equity"], figures["maintenance_margin"])
 
 
 def _triggers_table(triggers: list[Trigger]) -> Section:

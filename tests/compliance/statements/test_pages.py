@@ -102,7 +102,7 @@ def test_the_what_if_names_the_prices_of_the_notice_and_the_liquidation(one_long
 
 def test_the_what_if_moves_prices(one_long_lot):
     assert "Equity 250,000 130,000 -120,000" in one_long_lot(price_move="-3%")
-    assert "✓ Normal ✕ Liquidation" in one_long_lot(price_TX_202504="18,999")
+    assert "✓ Normal ✕ Below the liquidation ratio" in one_long_lot(price_TX_202504="18,999")
 
 
 def test_the_what_if_adds_a_trade_and_records_nothing(one_long_lot):
@@ -123,6 +123,7 @@ def test_the_what_if_adds_a_trade_and_records_nothing(one_long_lot):
         ({"contract": TX}, "needs a contract and its lots"),
         ({"contract": "ZZZ 202504", "lots": 1}, "not in the catalogue"),
         ({"contract": "TX 202512", "lots": 1}, "no last price"),
+        ({"contract": "TX 202401", "lots": 1, "price": 20000}, "last traded on 2024-01-17"),
         ({"contract": "TXO 202504 20000 C", "lots": 1, "price": -1}, "cannot be below zero"),
     ],
 )

@@ -97,6 +97,13 @@ def test_the_trigger_prices_are_the_first_ticks_past_each_bound():
         assert assess_risk(replace(q, market=market)).outcome == outcome
 
 
+@pytest.mark.parametrize(("lots", "side", "prices"), [(1, 0, (7819, 7603)), (-1, 1, (8181, 8397))])
+def test_the_trigger_prices_are_ticks_after_a_move_that_ends_between_two(lots, side, prices):
+    q = under_shock(question(held("TX 202503", lots), balance=100000), Shock(price_move=D("-0.00123")))
+    trigger = find_triggers(q)[side]
+    assert (trigger.notice, trigger.liquidation) == prices
+
+
 def test_a_short_strangle_has_triggers_on_both_sides_of_the_spot_price():
     falling, rising = find_triggers(question(PUT, held("TXO 202504 8200 C", -1, 80), balance=45000))
     assert falling.contract is None
