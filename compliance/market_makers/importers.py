@@ -7,6 +7,7 @@ from compliance.imports.kinds import Job, Kind
 from compliance.imports.reading.columns import Column
 from compliance.imports.reading.contracts import CONTRACT_COLUMNS
 from compliance.imports.reading.rows import Line, Row, each_row
+from compliance.market_makers.models import DayReport
 from compliance.market_makers.services import record_log
 from rules.engine.calendar import local_date
 from rules.engine.contracts import product_of
@@ -48,6 +49,10 @@ def _load(lines: Iterator[Line[Logged]], job: Job) -> None:
         logged = line.record.line
         days[line.record.account, local_date(logged.at), product_of(logged.contract)].append(line)
     accounts = Account.objects.in_bulk({number for number, *_ in days}, field_name="number")
+    earlier = DayReport.objects.filter(
+        maker__account__in=accounts.values(), day__any={key[1] for key in days}
+    )
+    logged_before = set(earlier.values_list("maker__account__number", "day", "maker__product"))
     for (number, *_), day in sorted(days.items()):
         with job.blaming(day[0]):
             if number not in accounts:
@@ -56,6 +61,10 @@ def _load(lines: Iterator[Line[Logged]], job: Job) -> None:
             log = [line.record.line for line in day]
             job.made(*record_log(accounts[number], log, actor=job.actor, at=job.at))
     job.note(N_("Daily reports: %(count)s"), count=len(days))
+    if replaced := sorted(logged_before & days.keys()):
+        text = N_("Earlier logs replaced: %(count)s. The first is %(number)s, %(product)s, %(day)s.")
+        number, first_day, product = replaced[0]
+        job.note(text, count=len(replaced), number=number, product=product, day=first_day)
 
 
 KINDS = [

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from compliance.market_makers.models import DayReport, MonthReport
-from rules.decisions.display import checks_section, outcome_badge
+from rules.decisions.display import checks_section, outcome_badge, timeline_of
 from rules.decisions.models import Decision
 from rules.engine.duties.market_makers.obligations import LAPSES_LISTED, month_end
 from rules.foundation.display import label, link, show_stored, url_of
@@ -45,6 +46,7 @@ def day_sections(report: DayReport) -> list[Section]:
         facts("", zip(map(label, _DAY_FIGURES), figures(decision, _DAY_FIGURES), strict=True)),
         checks_section(decision.checks, _("Obligations")),
         table(title, [_("Time"), _("Contract"), _("Lapse")], lapses, empty=_("No lapses.")),
+        timeline_of(report),
     ]
 
 
@@ -53,7 +55,7 @@ def month_sections(report: MonthReport) -> list[Section]:
     days = report.maker.days.filter(day__range=(report.month, month_end(report.month)))
     rows = {
         str(day.day): [
-            link(url_of(day), str(day.day)),
+            format_html('<span class="fk-nowrap">{}</span>', link(url_of(day), str(day.day))),
             outcome_badge(day.decision),
             *figures(day.decision, _DAY_FIGURES),
         ]
@@ -63,8 +65,9 @@ def month_sections(report: MonthReport) -> list[Section]:
         day: [day, _("No log"), *[None] * len(_DAY_FIGURES)] for day in decision.figures["days_without_log"]
     }
     headers = [_("Date"), _("Outcome"), *map(label, _DAY_FIGURES)]
+    totals = zip(map(label, _MONTH_FIGURES), figures(decision, _MONTH_FIGURES), strict=True)
     return [
-        facts("", zip(map(label, _MONTH_FIGURES), figures(decision, _MONTH_FIGURES), strict=True)),
+        facts("", [*totals, (label("fee_per_lot"), show_stored(decision.inputs["scheme"]["fee_per_lot"]))]),
         checks_section(decision.checks, _("Obligations")),
         table(_("Day by day"), headers, [rows[day] for day in sorted(rows)]),
     ]

@@ -16,7 +16,7 @@ from rules.decisions.kinds import Kind
 from rules.decisions.replay import question_of
 from rules.decisions.services import decide, subject_of
 from rules.engine.calendar import ONE_DAY, add_months, local_date
-from rules.engine.contracts import product_of
+from rules.engine.contracts import parse_contract, product_of
 from rules.engine.duties.market_makers.log import LogLine
 from rules.engine.duties.market_makers.obligations import (
     MakerDay,
@@ -28,8 +28,10 @@ from rules.engine.duties.market_makers.obligations import (
 )
 from rules.engine.duties.market_makers.scheme import Firm
 from rules.engine.errors import InvalidInput, MissingData, Refusal
+from rules.engine.listing import require_unexpired
 from rules.engine.text import N_
 from rules.foundation.actors import SYSTEM, Actor
+from rules.foundation.bulk import reserve_ids
 from rules.foundation.locks import lock_name
 from rules.market.queries import load_calendar, load_products
 
@@ -104,6 +106,8 @@ def _assess_day(maker: Maker, day: date, log: Sequence[LogLine], actor: Actor, a
     if not calendar.is_business_day(day) or day > local_date(at):
         raise InvalidInput("not_a_trading_day", N_("The market has not traded on %(day)s."), day=day)
     product = load_products(day, [maker.product])[maker.product]
+    for contract in dict.fromkeys(line.contract for line in log):
+        require_unexpired(product, parse_contract(contract), day, calendar)
     question = day_question(product, day, calendar, scheme.terms(), scheme.designated_months, log)
     report = maker.days.filter(day=day).first() or DayReport(maker=maker, day=day)
     _decide(report, DAY, question, actor, at)
@@ -128,6 +132,7 @@ def _assess_month(maker: Maker, month: date, actor: Actor, at: datetime) -> None
 
 def _decide(report: DayReport | MonthReport, kind: Kind, question: Any, actor: Actor, at: datetime) -> None:
     if report.pk is None or question_of(report.decision) != question:
-        about = {"account_id": report.maker.account_id, "subject": subject_of(report.maker)}
+        report.pk = report.pk or reserve_ids(type(report), 1)[0]
+        about = {"account_id": report.maker.account_id, "subject": subject_of(report)}
         report.decision = decide(kind, question, actor=actor, at=at, **about)[1]
         report.save()

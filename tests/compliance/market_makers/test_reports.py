@@ -3,12 +3,15 @@ from decimal import Decimal
 
 import pytest
 
+from compliance.imports.models import ImportedFile
 from compliance.market_makers import services
+from compliance.market_makers.decisions import DAY as DAY_REPORT
 from compliance.market_makers.models import DayReport, Maker, MonthReport, RebateTier, Scheme
 from rules.decisions.models import Decision
 from rules.engine.duties.market_makers.log import Happening, LogLine
 from rules.engine.duties.market_makers.obligations import business_days
 from rules.engine.errors import Refusal
+from rules.foundation.display import url_of
 from rules.foundation.roles import Role
 from rules.market.queries import load_calendar
 from tests.duties import DAY, NEAR, assert_replays, at, import_text, page, submit, system
@@ -134,6 +137,19 @@ def test_a_log_comes_by_api_and_a_corrected_one_by_file(maker, signed_in):
     )
     assert import_text(header + "M1,114/04/08,09:01:00,報價,TX 202504,20000,20005,2,2\n") == []
     assert api.get(f"/api/v1/market-maker-days/{day['id']}/").json()["outcome"] == "met"
+    remarks = page(
+        signed_in(Role.COMPLIANCE), "imports_importedfile_change", ImportedFile.objects.latest("pk").pk
+    )
+    assert "Earlier logs replaced: 1. The first is M1, TX, 2025-04-08" in remarks
+    versions = page(signed_in(Role.COMPLIANCE), "market_makers_dayreport_change", day["id"])
+    first, second = Decision.objects.filter(kind=DAY_REPORT.name).order_by("pk")
+    assert url_of(first) in versions and url_of(second) in versions
+
+
+def test_trades_in_an_expired_contract_earn_no_rebate(maker):
+    (problem,) = import_text("帳號,日期,時間,事件,契約,成交口數\nM1,114/04/08,09:00:00,成交,TX 202404,600\n")
+    assert "TX 202404 last traded on 2024-04-17" in problem
+    assert not DayReport.objects.exists()
 
 
 def test_an_officer_enters_a_scheme_with_its_rebates(signed_in):
