@@ -40,10 +40,14 @@ _EXCEL_DIGITS = 15
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 # Text that Excel would turn into another number or a date: 0012345, 16 digits, 12E3, 3-4.
 _CONVERTED = re.compile(r"0\d+|\d{12,}|\d+[eE][+-]?\d+|\d\d?[-/]\d\d?")
-_FIGURE = re.compile(r'<span class="fk-number">(-?[\d,]+(?:\.\d+)?)</span>')
+_FIGURE = re.compile(r'<span class="fk-number">(-?[\d,]+(?:\.\d+)?)(%?)</span>')
 _BADGE_MARK = re.compile(r'(<span class="fk-badge[^>]*>)\S ')
 _BREAK = re.compile(r"<br ?/?>|</(?:div|p|li|td|th)>")
 _TAG = re.compile(r"<[^>]*>")
+
+
+class _Percent(Decimal):
+    """27.94 for 27.94%."""
 
 
 def export_response(
@@ -103,6 +107,8 @@ def add_sheets(book: Workbook, headers: Sequence[Any], rows: Rows) -> None:
 
 
 def _list_cell(model_admin: Any, record: Any, column: Any) -> Any:
+    if hasattr(column, "value_of"):
+        return column.value_of(record)
     try:
         field, _attribute, value = lookup_field(column, record, model_admin)
     except ObjectDoesNotExist:
@@ -128,7 +134,7 @@ def _value(value: Any) -> Value:
 
 def _from_html(markup: str) -> Value:
     if found := _FIGURE.fullmatch(markup):
-        return Decimal(found[1].replace(",", ""))
+        return (_Percent if found[2] else Decimal)(found[1].replace(",", ""))
     text = _TAG.sub("", _BREAK.sub(" ", _BADGE_MARK.sub(r"\1", markup)))
     return html.unescape(text).strip()
 
@@ -148,10 +154,16 @@ def _csv_chunks(headers: Sequence[Any], rows: Rows, language: str | None) -> Ite
 def _csv_cell(value: Value) -> str:
     if isinstance(value, str):
         return f"'{value}" if _FORMULA.match(value) or _CONVERTED.fullmatch(value) else value
+    if isinstance(value, _Percent):
+        return f"{plain(value)}%"
     return plain(value) if isinstance(value, Decimal) else "" if value is None else str(value)
 
 
 def _excel_cell(sheet: Any, value: Value) -> Any:
+    if isinstance(value, _Percent):
+        cell = WriteOnlyCell(sheet, float(value / 100))
+        cell.number_format = "0.00%"
+        return cell
     if isinstance(value, Decimal) and len(value.normalize().as_tuple().digits) > _EXCEL_DIGITS:
         value = plain(value)  # as a number it would be rounded
     if not isinstance(value, str):

@@ -150,6 +150,7 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
             return show(self.value_of(record, name))
 
         column.__name__ = name
+        vars(column)["value_of"] = lambda record: self.value_of(record, name)  # for exports
         return column
 
 

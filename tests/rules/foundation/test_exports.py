@@ -1,5 +1,7 @@
 import csv
 import io
+from datetime import datetime
+from decimal import Decimal
 
 import pytest
 from django.contrib import admin
@@ -8,6 +10,7 @@ from openpyxl import load_workbook
 
 from rules.foundation import exports
 from rules.foundation.admin.base import WorkbenchAdmin
+from rules.foundation.display import figure, percent
 from rules.foundation.roles import Role
 from tests.compliance.imports.bringing import bring, sample
 from tests.factories import make_actor
@@ -49,6 +52,20 @@ def test_an_export_has_the_list_s_filters_words_and_permission(signed_in):
     assert row == f"file.csv,Exchange rates,Imported,6,Upload page,{actor.name},2025-04-16 15:30:00"
     assert client.get(url, {"no_such_field": "1"}).status_code == 404
     assert signed_in(Role.INTRODUCER).get(url).status_code == 403
+
+
+def test_excel_gets_times_and_percentages_that_it_can_reckon_with(signed_in):
+    bring(sample("exchange_rates"), actor=make_actor(Role.RISK))
+    url = reverse("admin:imports_importedfile_export", args=["xlsx"])
+    _header, row = load_workbook(io.BytesIO(signed_in(Role.AUDITOR).get(url).getvalue())).active.values
+    assert row[-1] == datetime.fromisoformat("2025-04-16 15:30")
+
+    rows = [[figure(percent(Decimal("0.2794")))]]
+    cell = load_workbook(io.BytesIO(exports.table_response("list", ["n"], rows, "xlsx").getvalue())).active[
+        "A2"
+    ]
+    assert (cell.value, cell.number_format) == (0.2794, "0.00%")
+    assert exports.table_response("list", ["n"], rows, "csv").getvalue().endswith(b"27.94%\r\n")
 
 
 def test_every_list_exports(signed_in):
