@@ -1,5 +1,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 
 from compliance.imports.kinds import Job, Kind
 from compliance.imports.reading.columns import Column
@@ -26,16 +27,22 @@ _CONDITIONS = {condition.lower(): condition for condition in Condition}
 @dataclass(frozen=True, slots=True)
 class ListedMonth:
     contract: str
-    month: Month
+    price: Decimal  # its opening reference price
+    limit_down: Decimal
+    limit_up: Decimal
+    last: Decimal | None
+
+    @property
+    def month(self) -> Month:
+        return Month(self.price, PriceLimits(self.limit_down, self.limit_up), self.last)
 
 
 def _read(row: Row) -> Step | ListedMonth:
     action = row.choice("action", _ACTIONS)
     if action is None:
         limits = PriceLimits(row.number("limit_down"), row.number("limit_up"))
-        return ListedMonth(
-            row.contract(), Month(row.number("price"), limits, row.optional(row.number, "last"))
-        )
+        last = row.optional(row.number, "last")
+        return ListedMonth(row.contract(), row.number("price"), limits.down, limits.up, last)
     at = row.moment("date", "time")
     if action is not Action.ORDER:
         return Step(at, action, row.identifier("order") if action is Action.CANCEL else "")

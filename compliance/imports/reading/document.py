@@ -19,6 +19,7 @@ from rules.engine.errors import InvalidInput
 from rules.engine.text import N_
 
 _PROGRESS_EVERY = 5000
+_GUIDE_SHEETS = ("Explanation", "說明")  # as in our own templates
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,7 +95,7 @@ class Document:
         kind = self._matches[0].kind
         for sheet, match in found:
             if match is None or match.header.missing:
-                if sheet.name:
+                if sheet.name and sheet.name not in _GUIDE_SHEETS:
                     self._findings.note(
                         N_("“%(sheet)s” has no known table and was left out."), sheet=sheet.name
                     )

@@ -650,7 +650,7 @@ class Migration(migrations.Migration):
                     "settlement",
                     rules.foundation.fields.ExactField(null=True, verbose_name="settlement price"),
                 ),
-                ("settlement_day", models.DateField(null=True, verbose_name="settled on")),
+                ("settlement_day", models.DateField(null=True, verbose_name="day of the settlement")),
                 ("settled_at", models.DateTimeField(null=True)),
             ],
             options={

@@ -19,7 +19,7 @@ class Price(Kept):
     prior_close = ExactField(null=True)
     prior_close_day = models.DateField(null=True)
     settlement = ExactField(_("settlement price"), null=True)
-    settlement_day = models.DateField(_("settled on"), null=True)
+    settlement_day = models.DateField(_("day of the settlement"), null=True)
     settled_at = models.DateTimeField(null=True)
 
     class Meta(Kept.Meta):
