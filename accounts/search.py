@@ -20,15 +20,15 @@ def matching(records: QuerySet[Any], text: str, path: str = "account_id") -> Que
     read through an index. Those of many are so common that a list soon fills its page.
     """
     text = normalise(text)
-    by_number = Q(number__contains=text.upper()) | Q(number=text)
+    # Chinese is nearly always a name, so it is not looked for inside every number.
+    by_number = Q(number=text) | Q(number__contains=text.upper()) if text.isascii() else Q(number=text)
     by_holder = Q(trader__in=matching_traders(Trader.objects.all(), text).values("pk"))
     ids = Account.objects.values_list("pk", flat=True)
-    found = list(ids.filter(by_number).union(ids.filter(by_holder), all=True)[: FEW + 1])
-    if len(found) <= FEW:
-        return records.filter(**{f"{path}__any": found})
-    if path == "pk":
-        return records.filter(by_number | by_holder)
-    return records.filter(**{f"{path}__in": ids.filter(by_number | by_holder)})
+    numbered, held = (list(ids.filter(each)[: FEW + 1]) for each in (by_number, by_holder))
+    if len(numbered) + len(held) <= FEW:
+        return records.filter(**{f"{path}__any": [*numbered, *held]})
+    wanted = by_number | by_holder if numbered else by_holder  # an OR would read every name for each page
+    return records.filter(wanted if path == "pk" else Q(**{f"{path}__in": ids.filter(wanted)}))
 
 
 def matching_traders(traders: QuerySet[Trader], text: str) -> QuerySet[Trader]:

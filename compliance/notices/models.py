@@ -100,7 +100,13 @@ class Notice(Kept):
         ]
         constraints = [models.UniqueConstraint(fields=["account", "kind", "key"], name="one_notice_per_key")]
         indexes = [
-            models.Index(fields=["priority", "id"], name="notice_unsent", condition=UNSENT),
+            # With what the home page counts by, so that it need not read the notices' words.
+            models.Index(
+                fields=["priority", "id"],
+                include=["kind", "for_staff", "due_at"],
+                name="notice_unsent",
+                condition=UNSENT,
+            ),
             models.Index(fields=["issued_at"], name="notice_by_time"),
         ]
         triggers = [

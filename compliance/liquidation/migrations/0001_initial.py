@@ -365,7 +365,9 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="liquidationorder",
             index=models.Index(
-                condition=models.Q(("closed_at", None)), fields=["status"], name="open_liquidation_orders"
+                condition=models.Q(("closed_at", None)),
+                fields=["status", "gateway"],
+                name="open_liquidation_orders",
             ),
         ),
         migrations.AddConstraint(

@@ -52,7 +52,9 @@ class LiquidationOrder(Kept):
         ]
         indexes = [
             models.Index(
-                fields=["status"], condition=models.Q(closed_at=None), name="open_liquidation_orders"
+                fields=["status", "gateway"],
+                condition=models.Q(closed_at=None),
+                name="open_liquidation_orders",
             )
         ]
 

@@ -412,6 +412,7 @@ class Migration(migrations.Migration):
             index=models.Index(
                 condition=models.Q(("dropped_at", None), ("sent_at", None)),
                 fields=["priority", "id"],
+                include=("kind", "for_staff", "due_at"),
                 name="notice_unsent",
             ),
         ),
