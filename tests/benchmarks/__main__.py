@@ -7,7 +7,7 @@ import os
 import pkgutil
 import platform
 import time
-from dataclasses import asdict, replace
+from dataclasses import replace
 from importlib import import_module
 
 import django
@@ -53,8 +53,7 @@ def main():
     machine["seconds"] = round(time.monotonic() - began)
     show(", ".join(f"{name}: {value}" for name, value in machine.items()))
     if options.json:
-        figures = [{"row": name, "accounts": size, **asdict(f), "met": f.met} for name, size, f in results]
-        print(json.dumps({"machine": machine, "figures": figures}, indent=2, ensure_ascii=False))
+        print(json.dumps([record(*result) for result in results], indent=2, ensure_ascii=False))
 
 
 def read_options(names, sizes):
@@ -76,6 +75,18 @@ def growth(results, small, large):
         if figure.scales and size == large != small:
             title, times = f"{figure.title}, against {small:,}", figure.value / before[name, figure.title]
             yield name, size, Figure(title, times, "×", at_most=LARGEST_GROWTH * large / small)
+
+
+def record(name, size, figure):
+    target = figure.at_least if figure.at_most is None else figure.at_most
+    return {
+        "name": f"{name}, {size:,} accounts: {figure.title}",
+        "value": f"{figure.value:.3f}".rstrip("0").rstrip("."),
+        "unit": figure.unit,
+        "target": None if target is None else f"{target:g}",
+        "bound": None if target is None else "at_least" if figure.at_most is None else "at_most",
+        "met": figure.met,
+    }
 
 
 def line(name, size, figure):
