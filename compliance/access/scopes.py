@@ -14,7 +14,7 @@ AREAS = {
     "book": _("Cash, fills, positions and orders"),
     "market": _("Prices, margins and products"),
     "policy": _("Thresholds"),
-    "risk": _("Statements, calls and liquidation"),
+    "risk": _("Calls, liquidation and alerts"),
     "notices": _("Notices"),
     "audit": _("Decisions, reports and complaints"),
     "imports": _("File imports"),
@@ -25,9 +25,8 @@ AREAS = {
 AREA_OF_APP = {
     "span": "market",
     "outbox": "notices",
-    "decisions": "audit",
-    "oversight": "audit",
     "runtime": "metrics",
+    **dict.fromkeys(("decisions", "integrity", "evidence", "reports", "complaints"), "audit"),
     **dict.fromkeys(settings.OPTIONAL_DUTIES, "duties"),
 }
 

@@ -2,12 +2,13 @@ import re
 from datetime import timedelta
 
 import pytest
+from django.apps import apps
 from django.test import Client
 from django.utils import timezone
 
 from compliance.access.authentication import Allowance
 from compliance.access.models import ApiClient, ApiToken
-from compliance.access.scopes import permissions_by_scope
+from compliance.access.scopes import AREA_OF_APP, permissions_by_scope
 from compliance.access.services.clients import create_client, issue_token
 from rules.engine.errors import InvalidInput
 from rules.foundation.actors import SYSTEM
@@ -52,6 +53,17 @@ def test_a_token_does_only_what_its_scopes_allow():
     assert [answer.status_code for answer in pushes] == [403, 400]
     assert reader.get("/metrics").status_code == 403
     assert reader.get("/admin/").status_code == 302
+
+
+@pytest.mark.parametrize("route", ["decisions", "seals", "evidence-packs", "complaints"])
+def test_the_audit_routes_are_not_open_to_the_order_gateways_scope(route):
+    auditor, gateway = client_with("audit:read"), client_with("risk:read", "risk:write", name="gateway")
+    assert [client.get(f"/api/v1/{route}/").status_code for client in (auditor, gateway)] == [200, 403]
+
+
+def test_every_app_that_is_given_an_area_exists():
+    labels = {app.label for app in apps.get_app_configs()}
+    assert set(AREA_OF_APP) <= labels
 
 
 def test_a_read_scope_holds_nothing_but_viewing():
