@@ -6,8 +6,9 @@ from decimal import Decimal
 from typing import Any, TypeVar
 
 from accounts.book.models.columns import LONGEST_REFERENCE
+from accounts.models import Account
 from accounts.standing import lock_accounts
-from rules.engine.calendar import Calendar
+from rules.engine.calendar import Calendar, local_date
 from rules.engine.contracts import parse_contract
 from rules.engine.errors import InvalidInput, Refusal
 from rules.engine.market import CURRENCIES, Market
@@ -111,3 +112,8 @@ def _is_exact(value: Any, largest: Decimal, places: int) -> bool:
     if type(value) is not int and not (isinstance(value, Decimal) and value.is_finite()):
         return False
     return bool(-largest < value < largest and value == round(value, places))
+
+
+def check_open(account: Account, at: datetime) -> None:
+    if account.closed_on is not None and account.closed_on <= local_date(at):
+        raise Refusal("account_closed", N_("This account has been closed."), field="account")

@@ -16,6 +16,7 @@ class Order:
     lots: int  # negative sells
     price: Decimal | None = None  # None: at market
     day_trade: bool = False
+    condition: str = ""  # ROD, IOC or FOK, if the order system says
 
 
 def opening_parts(held: Mapping[str, int], orders: Iterable[Order]) -> list[Order]:

@@ -14,6 +14,7 @@ from rules.engine.citations import (
     DAY_TRADE,
     EXCHANGE,
     FX_CLEARING,
+    SPREAD_ORDERS,
     glossary,
     handbook,
     qa,
@@ -74,12 +75,15 @@ def check_order(q: OrderQuestion) -> Verdict:
     held = net_lots(q.account.positions)
     *working, opening = opening_parts(held, (*q.working, q.order))
     if opening.lots == 0:
-        return _verdict(list(_closing_checks(q)), required_margin=ZERO, opening_lots=0)
+        return _verdict(
+            [*_condition_checks(q.order), *_closing_checks(q)], required_margin=ZERO, opening_lots=0
+        )
 
     statement = compute_statement(AccountQuestion(q.at, q.account, q.market, q.thresholds))
     instrument = board_for(q.market, q.at)[opening.contract]
     required = opening_margin(instrument, opening, q.account, q.thresholds)
     checks = [
+        *_condition_checks(q.order),
         *_permission_checks(q, instrument, opening),
         *(_day_trade_checks(q, instrument, statement, working, required) if opening.day_trade else ()),
         *_limit_checks(q, instrument, held, [*working, opening]),
@@ -128,6 +132,12 @@ def margin_cap_checks(q: OrderQuestion, statement: Statement, required: Decimal)
 def _verdict(checks: list[Check], **figures: Any) -> Verdict:
     code = next((check.rule for check in checks if check.passed is False), None)
     return Verdict("rejected" if code else "accepted", figures | {"refusal_code": code}, tuple(checks))
+
+
+def _condition_checks(order: Order) -> Iterator[Check]:
+    if order.price is None and order.condition:
+        title = N_("A market order is FOK or IOC")
+        yield must_be("market_order_rod", title, order.condition != "ROD", True, handbook(SPREAD_ORDERS, 26))
 
 
 def _closing_checks(q: OrderQuestion) -> Iterator[Check]:

@@ -36,6 +36,9 @@ class OrderCheckInput(base.AccountInput):
     lots = serializers.IntegerField(help_text="Negative sells.")
     price = ExactField(default=None, allow_null=True, help_text="Null: at market.")
     day_trade = serializers.BooleanField(default=False)
+    condition = serializers.ChoiceField(
+        ("ROD", "IOC", "FOK"), required=False, help_text="At market, not ROD."
+    )
 
 
 class OrderInput(OrderCheckInput):
@@ -55,7 +58,7 @@ class OrderAnswer(CheckedAnswer):
 
 
 def _order(data: dict[str, Any]) -> Order:
-    return Order(data["contract"], data["lots"], data["price"], data["day_trade"])
+    return Order(data["contract"], data["lots"], data["price"], data["day_trade"], data.get("condition", ""))
 
 
 class SpreadsToo:

@@ -65,7 +65,10 @@ def deposit(
         template = N_("An offshore foreigner pays in %(accepted)s.")
         raise Refusal("currency_not_accepted", template, field="currency", accepted=", ".join(accepted))
     checks.lock_known([account.pk])
-    return earlier_entry(posting) or write_cash([posting], actor, at)[0]
+    if earlier := earlier_entry(posting):
+        return earlier
+    checks.check_open(account, at)
+    return write_cash([posting], actor, at)[0]
 
 
 @transaction.atomic
@@ -88,6 +91,7 @@ def withdraw(
         if (decision := decision_on(earlier)) is None:
             raise checks.reference_reused(reference)
         return Checked(decision, earlier)
+    checks.check_open(account, at)
     q = load_questions([account.pk], at)[account.pk]
     question = WithdrawalQuestion(at, q.account, q.market, q.thresholds, currency, amount)
     verdict = decisions.judge_withdrawal(question)
@@ -164,21 +168,21 @@ def posting_of(entry: CashEntry, at: datetime, kind: str = "") -> Posting:
 
 def unseen(postings: Sequence[Posting]) -> list[Posting]:
     """Without those whose reference is in the book, or earlier in the batch."""
-    seen = {key: entry.amount for key, entry in _by_reference(postings).items()}
+    seen = {key: (entry.amount, entry.currency) for key, entry in _by_reference(postings).items()}
     new = []
     for posting in postings:
-        key = _key(posting)
+        key, money = _key(posting), (posting.amount, posting.currency)
         if not posting.reference or key not in seen:
-            seen[key] = posting.amount
+            seen[key] = money
             new.append(posting)
-        elif seen[key] != posting.amount:
+        elif seen[key] != money:
             raise checks.reference_reused(posting.reference)
     return new
 
 
 def earlier_entry(posting: Posting) -> LedgerEntry | None:
     earlier = _by_reference([posting]).get(_key(posting))
-    if earlier is not None and earlier.amount != posting.amount:
+    if earlier is not None and (earlier.amount, earlier.currency) != (posting.amount, posting.currency):
         raise checks.reference_reused(posting.reference)
     return earlier
 
@@ -199,6 +203,9 @@ def decision_on(entry: LedgerEntry) -> Decision | None:
 
 
 def _key(entry: Posting | LedgerEntry) -> tuple[int, str, str, str]:
+    """A payment's reference is used once. An opening balance or a conversion has a line a currency."""
+    if entry.kind in (Kind.DEPOSIT, Kind.WITHDRAWAL):
+        return entry.account_id, entry.reference, "", ""
     return entry.account_id, entry.reference, entry.kind, entry.currency
 
 

@@ -66,7 +66,7 @@ def place_order(account: Account, reference: str, order: Order, *, actor: Actor,
     if legs := prepared.select(WorkingOrder, named, [account.pk, reference]):
         earlier = min(legs, key=lambda leg: leg.pk)
         was = Order(earlier.contract, earlier.lots, earlier.price, earlier.day_trade)
-        if was != order or earlier.decision is None:
+        if was != replace(order, condition="") or earlier.decision is None:
             raise checks.reference_reused(reference)
         return Checked(earlier.decision, earlier)
     question = order_question(account.pk, order, at)
@@ -159,8 +159,7 @@ def fill_orders(fills: Sequence[Fill], at: datetime) -> None:
 
 
 def _validated(account: Account, order: Order, at: datetime) -> Order:
-    if account.closed_on is not None and account.closed_on <= local_date(at):
-        raise Refusal("account_closed", N_("This account has been closed."), field="account")
+    checks.check_open(account, at)
     checks.check_lots(order.lots)
     contract = parse_contract(order.contract)
     price = None if order.price is None else checks.check_price(order.price, not contract.is_option)

@@ -58,6 +58,24 @@ def test_a_deposit_is_a_positive_amount_of_money(account, amount):
     assert refusal_of(pay, account, amount) == "invalid_amount"
 
 
+def test_a_reference_sent_again_in_another_currency_or_direction_books_nothing(account):
+    pay(account, 100, reference="B1")
+    assert refusal_of(pay, account, 100, "USD", reference="B1") == "reference_reused"
+    assert refusal_of(services.withdraw, account, 100, reference="B1", **by_system()) == "reference_reused"
+    for line in (
+        services.CashEntry(account.pk, 100, "USD", "B1"),
+        services.CashEntry(account.pk, -100, "TWD", "B1"),
+    ):
+        assert refusal_of(services.record_cash, [line], **by_system()) == "reference_reused"
+    assert LedgerEntry.objects.count() == 1
+
+
+def test_a_closed_account_takes_no_deposit_or_withdrawal(market):
+    closed = make_account(closed_on=DAY)
+    assert refusal_of(pay, closed, 100) == "account_closed"
+    assert refusal_of(services.withdraw, closed, 100, **by_system()) == "account_closed"
+
+
 def test_an_offshore_foreigner_does_not_pay_in_twd(market):
     offshore = make_account(offshore=True)
     assert refusal_of(pay, offshore, 100) == "currency_not_accepted"

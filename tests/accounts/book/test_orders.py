@@ -13,6 +13,7 @@ from accounts.standing import restrict
 from rules.decisions.replay import replay
 from rules.engine.orders import Order
 from rules.foundation.clockwork import catching_kicks
+from rules.foundation.roles import Role
 from rules.policy.services import install_thresholds
 from tests.accounts.book.trading import (
     CALL,
@@ -106,6 +107,19 @@ def test_what_cannot_be_margined_is_rejected_on_the_record(account, contract, co
     pay(account, 10**8)
     rejected = place(account, "A", contract, 1)
     assert (rejected.refusal_code, replay(rejected.decision).differences) == (code, ())
+
+
+@pytest.mark.parametrize(
+    ("price", "condition", "code"),
+    [(None, "ROD", "market_order_rod"), (None, "IOC", None), (None, "FOK", None), ("20000", "ROD", None)],
+)
+def test_a_market_order_cannot_rest(account, signed_in, monkeypatch, price, condition, code):
+    pay(account, 200000)
+    monkeypatch.setattr("django.utils.timezone.now", lambda: at("10:00"))
+    order = {"account": account.number, "contract": TX, "lots": 1, "price": price, "condition": condition}
+    api = signed_in(Role.API)
+    first, again = (api.post("/api/v1/orders/", {**order, "reference": "A"}).json() for _ in range(2))
+    assert first["refusal_code"] == again["refusal_code"] == code
 
 
 def test_a_closed_account_takes_no_orders(market):
