@@ -13,12 +13,14 @@ from accounts.services import workflow
 from accounts.services.registration import REGISTER_LOCK
 from accounts.services.validation import check_reachable, check_terms, check_trader, require_reason
 from accounts.standing import mark_changed
+from rules.alerts.services import raise_alert
 from rules.decisions.kinds import Kind
 from rules.decisions.services import Draft, record_all, subject_of
 from rules.engine.account import Category
 from rules.engine.calendar import local_date
 from rules.engine.errors import InvalidInput, NotPermitted, Refusal
 from rules.engine.text import N_
+from rules.engine.thresholds import Thresholds
 from rules.engine.verdicts import Verdict
 from rules.foundation.actors import Actor
 from rules.foundation.locks import lock_name
@@ -40,6 +42,7 @@ def update_trader(
         values = {**values, "id_number": compact(values["id_number"])}
     account_ids = workflow.lock_trader(trader.pk)
     trader.refresh_from_db()
+    before = _thresholds_of(account_ids, at)
     changed = _apply(trader, values, TRADER_DETAILS)
     if not changed:
         return trader
@@ -71,6 +74,7 @@ def update_trader(
         actor,
         at,
     )
+    _alert_if_loosened(before, reason, actor, at)
     mark_changed(account_ids, at)
     return trader
 
@@ -84,11 +88,13 @@ def update_account(
     require_reason(reason)
     workflow.lock_trader(account.trader_id)
     account.refresh_from_db()
+    before = _thresholds_of([account.pk], at)
     if changed := _apply(account, values, TRAITS):
         account.save_by(actor, at, reason)
         _edit_open(account.applications.all(), actor, at)
         figures = {"changed_fields": changed, "reason": reason}
         _record(DETAILS, "account_changed", figures, account, [account.pk], actor, at)
+        _alert_if_loosened(before, reason, actor, at)
         mark_changed([account.pk], at)
     return account
 
@@ -104,7 +110,7 @@ def change_agreement(
         account, day = Account.objects.select_related("trader").get(pk=agreement.account_id), local_date(at)
         professional = account.trader.category == Category.PROFESSIONAL
         thresholds = load_policy(day).thresholds(professional, account.tier_id, account.pk)
-        check_terms(agreement, thresholds, load_products(day))
+        check_terms(agreement, thresholds, load_products(day), day)
         check_reachable(agreement, account.trader)
         agreement.save_by(actor, at, reason)
         figures = {"changed_fields": changed, "reason": reason, **{n: getattr(agreement, n) for n in changed}}
@@ -119,6 +125,29 @@ def reveal_id_number(trader: Trader, reason: str, *, actor: Actor, at: datetime)
     require_reason(reason)
     _record(REVEAL, "revealed", {"reason": reason}, trader, workflow.lock_trader(trader.pk)[:1], actor, at)
     return trader.id_number
+
+
+def _thresholds_of(account_ids: Collection[int], at: datetime) -> dict[int, tuple[bool, Thresholds]]:
+    """With whether each is a professional's."""
+    policy = load_policy(local_date(at))
+    rows = Account.objects.filter(pk__any=list(account_ids)).values_list("pk", "tier_id", "trader__category")
+    held = ((pk, tier_id, category == Category.PROFESSIONAL) for pk, tier_id, category in rows)
+    return {pk: (is_pro, policy.thresholds(is_pro, tier_id, pk)) for pk, tier_id, is_pro in held}
+
+
+def _alert_if_loosened(
+    before: Mapping[int, tuple[bool, Thresholds]], reason: str, actor: Actor, at: datetime
+) -> None:
+    """One officer can do it, so the others are told."""
+    text = N_("%(who)s has changed this account's tier or category, which loosens its thresholds: %(reason)s")
+    floors = load_policy(local_date(at)).floors()
+    for pk, (is_professional, now) in _thresholds_of(before, at).items():
+        was_professional, then = before[pk]
+        if is_professional > was_professional or any(
+            floor.is_looser(getattr(now, key), getattr(then, key)) for key, floor in floors.items()
+        ):
+            key = f"loosened:{pk}:{at.timestamp():.0f}"
+            raise_alert(key, text, at=at, account_id=pk, who=actor.name, reason=reason)
 
 
 def _apply(record: Any, values: Mapping[str, Any], allowed: Collection[str]) -> list[str]:

@@ -7,10 +7,11 @@ from decimal import Decimal
 from typing import Any
 
 from accounts.identity import compact
-from accounts.models import Account, Entitlement, Trader
+from accounts.models import Account, Default, Entitlement, Trader
 from accounts.services.validation import check_products, check_terms, check_text, check_trader
 from rules.engine.account import Category
 from rules.engine.calendar import add_months
+from rules.engine.eligibility.dates import bar_ends_on
 from rules.engine.errors import InvalidInput, Refusal
 from rules.engine.text import N_
 from rules.engine.thresholds import Thresholds
@@ -69,6 +70,8 @@ def check_entries(entries: Sequence[AccountEntry], day: date) -> dict[int, Refus
     taken = set(Account.objects.filter(number__any=numbers).values_list("number", flat=True))
     id_numbers = [compact(entry.id_number).replace("\0", "") for entry in entries]
     people: dict[str, Any] = {t.id_number: t for t in Trader.objects.filter(id_number__any=id_numbers)}
+    unsettled = Default.objects.filter(trader__id_number__any=id_numbers, settled_on=None)
+    defaults = dict(unsettled.order_by("reported_on").values_list("trader__id_number", "reported_on"))
     problems = {}
     for index, entry in enumerate(entries):
         thresholds = policy.thresholds(entry.category == Category.PROFESSIONAL, entry.tier_id)
@@ -76,8 +79,9 @@ def check_entries(entries: Sequence[AccountEntry], day: date) -> dict[int, Refus
             check_number(entry.number, taken)
             taken.add(entry.number)
             check_same_person(entry, people.setdefault(check_trader(entry, day), entry))
+            _check_not_barred(entry, defaults.get(id_numbers[index]), thresholds)
             _check_period(entry.opened_on, entry.closed_on, "closed_on")
-            check_terms(entry, thresholds, products)
+            check_terms(entry, thresholds, products, day)
             for held in entry.entitlements:
                 _check_entitlement(held, thresholds, products, day)
         except Refusal as refusal:
@@ -97,6 +101,12 @@ def check_same_person(given: Any, known: Any) -> None:
     if (given.name, given.category) != (known.name, known.category) or len(born) > 1:
         template = N_("This number is on file with another name, category or date of birth.")
         raise Refusal("another_trader", template, field="id_number")
+
+
+def _check_not_barred(entry: AccountEntry, default_on: date | None, thresholds: Thresholds) -> None:
+    if default_on and default_on <= entry.opened_on < bar_ends_on(default_on, thresholds.default_bar_years):
+        template = N_("The trader was barred on that day by an unsettled default.")
+        raise Refusal("trader_barred", template, field="opened_on")
 
 
 def _check_period(start: date | None, end: date | None, field: str) -> None:

@@ -65,8 +65,10 @@ def _entitlement(account: Account, entry: EntitlementEntry, policy: Policy, day:
     values = {**asdict(entry), "kind": str(entry.kind), "products": list(entry.products)}
     if entry.kind == Entitlement.Kind.WIDENING:
         thresholds = policy.thresholds(account.trader.category == Category.PROFESSIONAL, account.tier_id)
-        values["starts_on"] = starts_on = entry.starts_on or day
-        latest = add_months(min(starts_on, day), thresholds.review_months)
+        values["starts_on"] = entry.starts_on or day
+        # With no date at all, its proof may be of any age, or none: the first review brings it on file.
+        months = thresholds.review_months if entry.starts_on else 1
+        latest = add_months(min(values["starts_on"], day), months)
         values["review_due_on"] = entry.review_due_on or latest
     else:
         values["starts_on"] = entry.starts_on or account.opened_on

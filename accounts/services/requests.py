@@ -75,7 +75,7 @@ def _check_opening(application: Application, facts: Facts) -> None:
     if application.number:
         taken = Account.objects.filter(number=application.number).values_list("number", flat=True)
         check_number(application.number, taken)
-    check_terms(application, facts.thresholds, load_products(facts.day))
+    check_terms(application, facts.thresholds, load_products(facts.day), facts.day)
     check_reachable(application, facts.trader)
 
 

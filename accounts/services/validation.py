@@ -7,15 +7,16 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 from django.db import models
+from django.utils.translation import gettext
 
 from accounts.identity import clean_id_number
 from accounts.models import Channel, Trader
 from rules.engine.account import Category
-from rules.engine.citations import qa
 from rules.engine.errors import InvalidInput, Refusal
 from rules.engine.text import N_
 from rules.engine.thresholds import Thresholds
 from rules.foundation.display import percent
+from rules.rulebooks import floors
 
 _CATEGORIES = frozenset(Category)
 _CHANNELS = frozenset(Channel.values)
@@ -47,24 +48,31 @@ def check_trader(trader: Any, day: date) -> str:
     return clean_id_number(trader.id_number, trader.category, trader.foreign_id)
 
 
-def check_terms(terms: Any, thresholds: Thresholds, products: Collection[str]) -> None:
+def check_terms(terms: Any, thresholds: Thresholds, products: Collection[str], day: date) -> None:
     """Takes an Agreement, an opening Application or an entry."""
     ratio, deadline = terms.liquidation_ratio, terms.call_deadline
     if ratio is not None and ratio < thresholds.liquidation_ratio:
         template = N_("The liquidation ratio may not be agreed below the floor of %(floor)s (%(citation)s).")
         floor = percent(thresholds.liquidation_ratio)
-        raise Refusal("looser_than_floor", template, field="liquidation_ratio", floor=floor, citation=qa(10))
+        source = _source_of("liquidation_ratio", thresholds, day)
+        raise Refusal("looser_than_floor", template, field="liquidation_ratio", floor=floor, citation=source)
     if ratio is not None and ratio > 1:
         template = N_("The liquidation ratio is at most one hundred percent.")
         raise InvalidInput("invalid_ratio", template, field="liquidation_ratio")
     if deadline is not None and deadline > thresholds.call_deadline:
         template = N_("The call deadline may not be agreed later than %(floor)s (%(citation)s).")
         floor = f"{thresholds.call_deadline:%H:%M}"
-        raise Refusal("looser_than_floor", template, field="call_deadline", floor=floor, citation=qa(11))
+        source = _source_of("call_deadline", thresholds, day)
+        raise Refusal("looser_than_floor", template, field="call_deadline", floor=floor, citation=source)
     if not terms.channels or not _CHANNELS.issuperset(terms.channels):
         template = N_("Agree at least one notice channel: SMS, email, phone or in person.")
         raise InvalidInput("invalid_channels", template, field="channels")
     check_products(terms.liquidation_order, products, "liquidation_order")
+
+
+def _source_of(key: str, thresholds: Thresholds, day: date) -> str:
+    floor = floors(thresholds.rulebook, day)[key]
+    return floor.citation if getattr(thresholds, key) == floor.value else gettext("the firm's own value")
 
 
 def check_products(codes: Collection[str], known: Collection[str], field: str) -> None:

@@ -13,10 +13,15 @@ from accounts.services import (
     record_default,
     register_accounts,
     settle_default,
+    update_account,
+    update_trader,
 )
+from rules.alerts.services import open_keys
 from rules.engine.errors import NotPermitted, Refusal
 from rules.foundation.actors import SYSTEM
 from rules.foundation.roles import Role
+from rules.policy.models import Tier
+from rules.policy.services import install_thresholds
 from tests.factories import make_account, make_actor, taipei
 
 pytestmark = pytest.mark.django_db
@@ -39,7 +44,7 @@ def test_accounts_come_with_their_terms_entitlements_and_history():
     terms = terms_on(account, AT.date())
     assert (terms.liquidation_ratio, terms.indicator) == (Decimal("0.3"), Decimal("0.6"))
     assert terms.checklist_signed
-    assert account.entitlements.get(kind="widening").review_due_on == date(2025, 9, 11)
+    assert account.entitlements.get(kind="widening").review_due_on == date(2025, 4, 11)
     assert account.history.get().history_date == account.agreement.history.get().history_date == AT
 
 
@@ -94,3 +99,32 @@ def test_a_default_bars_every_account_for_five_years_or_until_it_is_settled():
     assert not terms_on(second, AT.date()).barred
     with pytest.raises(Refusal, match="settled already"):
         settle_default(default, AT.date(), **NOW)
+
+
+def test_no_account_comes_in_that_was_opened_under_a_bar():
+    (first,) = register_accounts([entry(1)], **NOW)
+    record_default(first.trader, date(2025, 3, 3), Decimal(50000), **NOW)
+    with pytest.raises(Refusal, match="barred"):
+        register_accounts([entry(1, number="LATE", opened_on=date(2025, 3, 3))], **NOW)
+    assert register_accounts([entry(1, number="EARLY", opened_on=date(2025, 3, 2))], **NOW)
+
+
+def test_a_refused_agreement_says_whose_floor_it_is():
+    with pytest.raises(Refusal, match=r"25%.*Q10"):
+        register_accounts([entry(1, liquidation_ratio=Decimal("0.2"))], **NOW)
+    install_thresholds({"liquidation_ratio": "0.4"}, **NOW)
+    with pytest.raises(Refusal, match=r"40% \(the firm's own value\)"):
+        register_accounts([entry(1, liquidation_ratio=Decimal("0.3"))], **NOW)
+
+
+def test_a_change_that_loosens_an_accounts_thresholds_alerts_the_other_officers():
+    tier, account = Tier.objects.create(name="Watched"), make_account()
+    install_thresholds({"liquidation_ratio": "0.4"}, tier_id=tier.pk, **NOW)
+    update_account(account, {"tier": tier}, "Liquidated twice", **NOW)
+    assert not open_keys("loosened:")
+    update_account(account, {"tier": None}, "A quiet year", **NOW)
+    assert len(open_keys(f"loosened:{account.pk}:")) == 1
+
+    company = make_account(trader={"category": "corporate", "id_number": made_up_id_number(7, "corporate")})
+    update_trader(company.trader, {"category": "professional"}, "Now a bank", **NOW)
+    assert len(open_keys(f"loosened:{company.pk}:")) == 1
