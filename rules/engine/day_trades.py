@@ -8,14 +8,13 @@ from rules.engine.account import AccountQuestion, Position
 from rules.engine.calendar import moment
 from rules.engine.citations import DAY_TRADE, handbook
 from rules.engine.contracts import parse_contract
-from rules.engine.listing import last_trading_day
-from rules.engine.sessions import regular_close, trading_day
+from rules.engine.listing import contract_close
+from rules.engine.sessions import trading_day
 from rules.engine.statement import compute_statement
 from rules.engine.text import N_
 from rules.engine.verdicts import Verdict, at_least
 
 REMINDER = time(13, 0)
-LAST_DAY_CLOSE = time(13, 30)
 CITATION = handbook(DAY_TRADE, 7)
 _LEAST_WARNING = timedelta(minutes=15)
 
@@ -32,9 +31,7 @@ def timetable(q: AccountQuestion, position: Position) -> Timetable:
     contract, calendar = parse_contract(position.contract), q.market.calendar
     product = q.market.product(contract.product)
     day = trading_day(product, calendar, position.opened_at or q.at)
-    close = regular_close(product, day)
-    if day == last_trading_day(product, contract.month, calendar):
-        close = min(close, moment(day, LAST_DAY_CLOSE))
+    close = contract_close(product, contract.month, day, calendar)
     forced_from = close - timedelta(minutes=q.thresholds.day_trade_close_minutes)
     return Timetable(day, min(moment(day, REMINDER), forced_from - _LEAST_WARNING), forced_from, close)
 

@@ -3,15 +3,16 @@
 from calendar import FRIDAY, THURSDAY, WEDNESDAY
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import count, islice
 
-from rules.engine.calendar import ONE_DAY, Calendar, add_months
+from rules.engine.calendar import ONE_DAY, Calendar, add_months, moment
 from rules.engine.contracts import Contract
 from rules.engine.errors import InvalidInput
 from rules.engine.products import Product
 from rules.engine.text import N_
 
+LAST_DAY_CLOSE = time(13, 30)
 _WEEKLY_DAYS = {"W": WEDNESDAY, "F": FRIDAY}
 
 
@@ -78,6 +79,12 @@ def last_trading_day(product: Product, month: str, calendar: Calendar) -> date:
             "no_such_week", N_("There is no weekly contract %(month)s."), field="contract", month=month
         )
     return calendar.on_or_after(day)
+
+
+def contract_close(product: Product, month: str, day: date, calendar: Calendar) -> datetime:
+    """The end of its regular session on `day`, which is early on its last trading day."""
+    is_last = day == last_trading_day(product, month, calendar)
+    return moment(day, min(product.regular.closes, LAST_DAY_CLOSE) if is_last else product.regular.closes)
 
 
 def require_unexpired(product: Product, contract: Contract, day: date, calendar: Calendar) -> None:

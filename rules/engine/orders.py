@@ -24,12 +24,13 @@ from rules.engine.currencies import CurrencyLine, by_currency
 from rules.engine.errors import InvalidInput
 from rules.engine.holdings import net_lots
 from rules.engine.limits import is_bullish, limit_for, lots_on_side
+from rules.engine.listing import contract_close
 from rules.engine.margin.lines import Method
 from rules.engine.margin.lots import is_day_tradable, lot_margin
 from rules.engine.market import Market
 from rules.engine.marks import Instrument, board_for, product_for
 from rules.engine.order_margin import Order, opening_margin, opening_parts
-from rules.engine.sessions import Phase, regular_close, session_at
+from rules.engine.sessions import Phase, session_at
 from rules.engine.statement import Statement, compute_statement
 from rules.engine.text import N_
 from rules.engine.thresholds import Thresholds
@@ -169,7 +170,9 @@ def _day_trade_checks(
     title = N_("The contract may be day-traded")
     yield must_be("day_trade_contract", title, is_day_tradable(instrument), True, handbook(DAY_TRADE, 5))
 
-    forced_close = regular_close(instrument.product, session.day)
+    forced_close = contract_close(
+        instrument.product, instrument.contract.month, session.day, q.market.calendar
+    )
     forced_close -= timedelta(minutes=q.thresholds.day_trade_close_minutes)
     too_late = session.phase is Phase.NIGHT or (local_date(q.at) == session.day and q.at >= forced_close)
     title = N_("Before the day's forced close of day trades")
