@@ -9,7 +9,7 @@ from compliance.imports.reading.contracts import CONTRACT_COLUMNS
 from compliance.imports.reading.rows import Line, Row, each_row
 from compliance.market_makers.models import DayReport
 from compliance.market_makers.services import record_log
-from rules.engine.calendar import local_date
+from compliance.market_makers.services.reports import day_finder
 from rules.engine.contracts import product_of
 from rules.engine.duties.market_makers.log import Happening, LogLine
 from rules.engine.errors import InvalidInput
@@ -44,10 +44,10 @@ def _read(row: Row) -> Logged:
 
 
 def _load(lines: Iterator[Line[Logged]], job: Job) -> None:
-    days = defaultdict(list)
+    days, day_of = defaultdict(list), day_finder(job.at)
     for line in lines:
         logged = line.record.line
-        days[line.record.account, local_date(logged.at), product_of(logged.contract)].append(line)
+        days[line.record.account, day_of(logged), product_of(logged.contract)].append(line)
     accounts = Account.objects.in_bulk({number for number, *_ in days}, field_name="number")
     earlier = DayReport.objects.filter(
         maker__account__in=accounts.values(), day__any={key[1] for key in days}

@@ -1,7 +1,7 @@
 """From a log to the day's report, and from the days to the month's."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime
 from typing import Any
 
@@ -29,6 +29,7 @@ from rules.engine.duties.market_makers.obligations import (
 from rules.engine.duties.market_makers.scheme import Firm
 from rules.engine.errors import InvalidInput, MissingData, Refusal
 from rules.engine.listing import require_unexpired
+from rules.engine.sessions import Phase, session_at, trading_day
 from rules.engine.text import N_
 from rules.foundation.actors import SYSTEM, Actor
 from rules.foundation.bulk import reserve_ids
@@ -38,14 +39,27 @@ from rules.market.queries import load_calendar, load_products
 _LOCK = "market makers' reports"
 
 
+def day_finder(at: datetime) -> Callable[[LogLine], date]:
+    """A night session belongs to the next business day."""
+    calendar, products = load_calendar(), load_products(local_date(at))
+
+    def day_of(line: LogLine) -> date:
+        product = products.get(product_of(line.contract))
+        is_night = product is not None and session_at(product, calendar, line.at).phase is Phase.NIGHT
+        return trading_day(product, calendar, line.at) if product and is_night else local_date(line.at)
+
+    return day_of
+
+
 @transaction.atomic
 def record_log(account: Account, log: Iterable[LogLine], *, actor: Actor, at: datetime) -> list[DayReport]:
     """The lines of each product and day are that day's whole log, and take the place of an earlier one."""
     actor.require("market_makers.record_log")
     lock_name(_LOCK)
     days = defaultdict(list)
+    day_of = day_finder(at)
     for line in log:
-        days[product_of(line.contract), local_date(line.at)].append(line)
+        days[product_of(line.contract), day_of(line)].append(line)
     reports = [
         _assess_day(_maker(account, product, day), day, lines, actor, at)
         for (product, day), lines in sorted(days.items())
@@ -103,7 +117,7 @@ def _last_day(maker: Maker, month: date) -> date:
 
 def _assess_day(maker: Maker, day: date, log: Sequence[LogLine], actor: Actor, at: datetime) -> DayReport:
     calendar, scheme = load_calendar(), _scheme(maker.product, day)
-    if not calendar.is_business_day(day) or day > local_date(at):
+    if not calendar.is_business_day(day) or any(local_date(line.at) > local_date(at) for line in log):
         raise InvalidInput("not_a_trading_day", N_("The market has not traded on %(day)s."), day=day)
     product = load_products(day, [maker.product])[maker.product]
     for contract in dict.fromkeys(line.contract for line in log):

@@ -146,6 +146,18 @@ def test_a_log_comes_by_api_and_a_corrected_one_by_file(maker, signed_in):
     assert url_of(first) in versions and url_of(second) in versions
 
 
+def test_fridays_night_counts_toward_monday_and_its_quotes_lapse(maker):
+    friday, saturday, monday = date(2025, 3, 7), date(2025, 3, 8), date(2025, 3, 10)
+    night = [
+        LogLine(at("20:00", friday), Happening.QUOTE, NEAR, Decimal(20000), Decimal(20005), 90, 90),
+        LogLine(at("21:00", friday), Happening.TRADE, NEAR, lots=3),
+        LogLine(at("01:00", saturday), Happening.TRADE, NEAR, lots=-4),
+    ]
+    (report,) = services.record_log(maker.account, night, **system("10:00"))
+    figures = report.decision.figures
+    assert (report.day, int(figures["volume"]), int(figures["quotes_made"])) == (monday, 7, 0)
+
+
 def test_trades_in_an_expired_contract_earn_no_rebate(maker):
     (problem,) = import_text("帳號,日期,時間,事件,契約,成交口數\nM1,114/04/08,09:00:00,成交,TX 202404,600\n")
     assert "TX 202404 last traded on 2024-04-17" in problem

@@ -14,6 +14,7 @@ from rules.engine.duties.market_makers.log import Happening, LogLine, Stand, sta
 from rules.engine.duties.market_makers.scheme import Firm, Scheme, cite
 from rules.engine.listing import listed_months
 from rules.engine.products import Product
+from rules.engine.sessions import Phase, session_at
 from rules.engine.text import N_
 from rules.engine.verdicts import Check, Relation, Verdict, at_least
 
@@ -69,7 +70,13 @@ def day_question(
 ) -> DayQuestion:
     """The obligations run through the regular session, in the nearest `months` months."""
     hours = moment(day, product.regular.opens), moment(day, product.regular.closes)
-    return DayQuestion(*hours, scheme, tuple(listed_months(product, day, calendar)[:months]), tuple(log))
+    # A night's quotes lapse with their session. Its trades count.
+    lines = (
+        line
+        for line in log
+        if line.event is Happening.TRADE or session_at(product, calendar, line.at).phase is not Phase.NIGHT
+    )
+    return DayQuestion(*hours, scheme, tuple(listed_months(product, day, calendar)[:months]), tuple(lines))
 
 
 def assess_day(q: DayQuestion) -> Verdict:
