@@ -1,5 +1,8 @@
 """SMTP and the gateways. Without an address, sending fails, so that no notice is ever taken for sent."""
 
+import re
+
+from compliance.runtime.errors import CannotRun
 from compliance.settings import environment as env
 from compliance.settings.storage import DEMO
 
@@ -13,8 +16,17 @@ EMAIL_HOST_USER = env.text("FENGKONG_SMTP_USER")
 EMAIL_HOST_PASSWORD = env.secret("FENGKONG_SMTP_PASSWORD")
 DEFAULT_FROM_EMAIL = env.text("FENGKONG_MAIL_FROM", "fengkong@localhost")
 
-ORDER_GATEWAY_URL = "" if DEMO else env.text("FENGKONG_ORDER_GATEWAY_URL")
-ORDER_GATEWAY_SECRET = "" if DEMO else env.secret("FENGKONG_ORDER_GATEWAY_SECRET")
 
-SMS_GATEWAY_URL = "" if DEMO else env.text("FENGKONG_SMS_GATEWAY_URL")
-SMS_GATEWAY_SECRET = "" if DEMO else env.secret("FENGKONG_SMS_GATEWAY_SECRET")
+def _gateway(name: str) -> tuple[str, str]:
+    if DEMO:
+        return "", ""
+    url, secret = env.text(f"{name}_URL"), env.secret(f"{name}_SECRET")
+    if url and not re.match(r"https?://[^/\s]", url):
+        raise CannotRun(f"{name}_URL must look like https://gateway.example.com/path.")
+    if url and not secret:
+        raise CannotRun(f"{name}_URL needs {name}_SECRET, the key that signs what is sent.")
+    return url, secret
+
+
+ORDER_GATEWAY_URL, ORDER_GATEWAY_SECRET = _gateway("FENGKONG_ORDER_GATEWAY")
+SMS_GATEWAY_URL, SMS_GATEWAY_SECRET = _gateway("FENGKONG_SMS_GATEWAY")

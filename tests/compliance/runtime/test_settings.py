@@ -2,6 +2,7 @@ import pytest
 
 from compliance.runtime.errors import CannotRun
 from compliance.settings import environment
+from compliance.settings.outgoing import _gateway
 from compliance.settings.storage import _database
 
 PRODUCTION = {
@@ -12,6 +13,8 @@ PRODUCTION = {
     "FENGKONG_SMTP_HOST": "mail.example.invalid",
     "FENGKONG_ORDER_GATEWAY_URL": "https://orders.example.invalid/",
     "FENGKONG_SMS_GATEWAY_URL": "https://sms.example.invalid/",
+    "FENGKONG_ORDER_GATEWAY_SECRET": "made-up for a test",
+    "FENGKONG_SMS_GATEWAY_SECRET": "made-up for a test",
     "FENGKONG_IMPORT_FOLDER": "/nonexistent/real",
 }
 
@@ -56,6 +59,20 @@ def test_a_bad_value_names_its_variable(monkeypatch, read, value):
     monkeypatch.setenv("FENGKONG_EXAMPLE", value)
     with pytest.raises(CannotRun, match="FENGKONG_EXAMPLE must be"):
         read("FENGKONG_EXAMPLE")
+
+
+@pytest.mark.parametrize(
+    ("url", "secret", "message"),
+    [
+        ("http://127.0.0.1/orders", "", "needs FENGKONG_EXAMPLE_SECRET"),
+        ("127.0.0.1", "made-up", "must look like"),
+    ],
+)
+def test_a_gateway_needs_an_address_and_a_key(monkeypatch, url, secret, message):
+    monkeypatch.setenv("FENGKONG_EXAMPLE_URL", url)
+    monkeypatch.setenv("FENGKONG_EXAMPLE_SECRET", secret)
+    with pytest.raises(CannotRun, match=message):
+        _gateway("FENGKONG_EXAMPLE")
 
 
 def test_a_secret_may_be_in_a_file(monkeypatch, tmp_path):
