@@ -46,6 +46,14 @@ def check_positive(value: Any, field: str = "amount") -> Decimal:
     return amount
 
 
+def check_charge(given: Decimal | None, field: str) -> Decimal | None:
+    if given is None:
+        return None
+    if check_money(given, field) < 0:
+        raise InvalidInput("invalid_amount", N_("A fee or a tax cannot be negative."), field=field)
+    return Decimal(given)
+
+
 def check_currency(currency: str, field: str = "currency") -> None:
     if currency not in CURRENCIES:
         template = N_("“%(currency)s” is not one of TWD, USD, CNY and JPY.")

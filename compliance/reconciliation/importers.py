@@ -113,5 +113,6 @@ KINDS = [
         permission="reconciliation.reconcile",
         template=True,
         repeatable=True,
+        order=90,  # after the settlement prices that come with it
     )
 ]

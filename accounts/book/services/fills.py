@@ -24,7 +24,7 @@ from rules.decisions.services import record_act, subject_of
 from rules.engine.account import ZERO
 from rules.engine.calendar import TAIPEI, local_date
 from rules.engine.contracts import parse_contract
-from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.errors import Refusal
 from rules.engine.products import Product
 from rules.engine.sessions import trading_day
 from rules.engine.text import N_
@@ -171,7 +171,11 @@ def _describe(model: type[M], kind: str, entries: Sequence[FillEntry], at: datet
         contract = parse_contract(entry.contract).name
         product, day = placed(contract, entry.filled_at.timestamp() // 60)
         price = checks.check_price(entry.price, may_be_negative=not product.is_option)
-        fee, tax = (_given(entry.fee, "fee"), _given(entry.tax, "tax")) if is_trade else (ZERO, ZERO)
+        fee, tax = (
+            (checks.check_charge(entry.fee, "fee"), checks.check_charge(entry.tax, "tax"))
+            if is_trade
+            else (ZERO, ZERO)
+        )
         movement = model.__new__(model)  # Model.__init__ would take a quarter of an import's time
         movement._state = ModelState()
         vars(movement).update(
@@ -193,11 +197,3 @@ def _describe(model: type[M], kind: str, entries: Sequence[FillEntry], at: datet
         return movement
 
     return checks.each_of(entries, movement_of)
-
-
-def _given(given: Decimal | None, field: str) -> Decimal | None:
-    if given is None:
-        return None
-    if checks.check_money(given, field) < 0:
-        raise InvalidInput("invalid_amount", N_("A fee or a tax cannot be negative."), field=field)
-    return Decimal(given)

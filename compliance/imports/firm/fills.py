@@ -9,6 +9,8 @@ from compliance.imports.kinds import Kind
 from compliance.imports.reading.columns import Column, fold
 from compliance.imports.reading.contracts import CONTRACT_COLUMNS
 from compliance.imports.reading.rows import Row, each_row
+from rules.catalogue import products_on
+from rules.engine.contracts import product_of
 from rules.engine.errors import InvalidInput
 from rules.engine.text import N_
 
@@ -44,7 +46,7 @@ def _read(row: Row) -> ListedFill:
         row.optional(row.money, "tax"),
     )
     is_daytime = _DAYTIME[0] <= fill.filled_at.time() < _DAYTIME[1]
-    if not is_daytime and row.has_column("date") and fold(row.table.header.name_of("date")) in _BUSINESS_DAY:
+    if not is_daytime and _may_be_the_business_day(row) and not _trades_late(fill):
         raise InvalidInput(
             "ambiguous_day",
             N_(
@@ -54,6 +56,16 @@ def _read(row: Row) -> ListedFill:
             field="date",
         )
     return fill
+
+
+def _may_be_the_business_day(row: Row) -> bool:
+    return row.has_column("date") and fold(row.table.header.name_of("date")) in _BUSINESS_DAY
+
+
+def _trades_late(fill: ListedFill) -> bool:
+    """Currencies and gold are still in their regular session when the indices' night begins."""
+    product = products_on(fill.filled_at.date()).get(product_of(fill.contract))
+    return product is not None and product.regular.opens <= fill.filled_at.time() <= product.regular.closes
 
 
 FILLS = Kind(

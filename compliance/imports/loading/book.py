@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from accounts.book import checks
 from accounts.book.models import LedgerEntry, Movement
 from accounts.book.services import CashEntry, FillEntry, record_cash, record_fills, record_opening
+from accounts.book.services.cash import posting_of
 from compliance.imports.firm.cash import ListedCash
 from compliance.imports.firm.cells import READING_SHARE, zeros_lost
 from compliance.imports.firm.fills import ListedFill
@@ -21,6 +22,7 @@ from compliance.imports.loading.spool import BATCH, Spool, spool_of
 from compliance.imports.reading.rows import Line, once_each
 from rules.engine.calendar import local_date, moment
 from rules.engine.errors import InvalidInput, NotPermitted, Refusal
+from rules.engine.products import Product
 from rules.engine.text import N_
 from rules.foundation.bulk import chunks
 from rules.market.queries import load_products
@@ -35,11 +37,13 @@ _OPENING_COLUMN_OF = {"filled_at": "as_of", "moved_at": "as_of", "amount": "bala
 
 
 def load_fills(lines: Iterator[Line[ListedFill]], job: Job) -> None:
-    listed = cache(partial(checks.product_of_contract, products=load_products(local_date(job.at))))
+    listed = _product_finder(job)
     oddities = Oddities(job, listed)
 
     def checked_time(fill: ListedFill) -> datetime:
-        listed(fill.contract)
+        product = listed(fill.contract)
+        if job.trial:  # which hands the book only its first batch
+            _check_fill(fill, product.is_option)
         checks.check_happened(fill.filled_at, job.at, "date")
         oddities.look_at(fill)
         return fill.filled_at
@@ -61,6 +65,8 @@ def load_fills(lines: Iterator[Line[ListedFill]], job: Job) -> None:
 def load_cash(lines: Iterator[Line[ListedCash]], job: Job) -> None:
     def checked_time(cash: ListedCash) -> datetime:
         checks.check_happened(cash.moved_at or moment(cash.date, time.min), job.at, "date")
+        if job.trial:
+            posting_of(CashEntry(0, cash.amount, cash.currency, cash.reference), job.at)
         return cash.moved_at or min(moment(cash.date, time(23, 59, 59)), job.at)
 
     def entry(account_id: int, cash: ListedCash) -> CashEntry:
@@ -78,9 +84,16 @@ def load_cash(lines: Iterator[Line[ListedCash]], job: Job) -> None:
 
 
 def load_opening(lines: Iterator[Line[Opening]], job: Job) -> None:
+    listed = _product_finder(job)
+
     def time_of(opening: Opening) -> datetime:
         day = opening.traded_on or opening.as_of
         checks.check_happened(moment(opening.as_of, time.min), job.at, "as_of")
+        if job.trial and opening.balance is not None:
+            checks.check_money(opening.balance, "balance")
+        elif job.trial and opening.lots is not None:
+            checks.check_lots(opening.lots)
+            checks.check_price(opening.price, not listed(opening.contract).is_option)
         return min(moment(day, _OPENING_TIME), job.at)
 
     def entries(spool: Spool[Opening]) -> Iterator[tuple[Line[Opening], CashEntry | FillEntry]]:
@@ -115,6 +128,19 @@ def load_opening(lines: Iterator[Line[Opening]], job: Job) -> None:
     with spool_of(Opening) as spool:
         spool.fill(_placed(lines, time_of))
         _book(entries(spool), spool.count, record, job)
+
+
+def _product_finder(job: Job) -> Callable[[str], Product]:
+    return cache(partial(checks.product_of_contract, products=load_products(local_date(job.at))))
+
+
+def _check_fill(fill: ListedFill, is_option: bool) -> None:
+    checks.check_lots(fill.lots)
+    checks.check_price(fill.price, may_be_negative=not is_option)
+    checks.check_reference(fill.reference)
+    checks.check_reference(fill.order_reference, "order_reference")
+    checks.check_charge(fill.fee, "fee")
+    checks.check_charge(fill.tax, "tax")
 
 
 def _placed(

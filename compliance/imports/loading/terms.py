@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from compliance.imports.exchange.margins import Margin
@@ -65,17 +66,25 @@ def load_stock_list(lines: Iterator[Line[StockProduct]], job: Job) -> None:
     day = max((entry.date or today for entry in listed), default=today)
     known = load_products(day)
     futures = {entry.product for entry in listed} | known.keys()
+    by_size = sorted((entry for entry in listed if not entry.is_option), key=attrgetter("multiplier"))
+    standard = {entry.security_code: entry for entry in by_size}
+    new = [_new(e, futures, standard.get(e.security_code)) for e in listed if e.product not in known]
     # As in the catalogue, a first specification applies to every earlier day, so that older files find it.
-    _propose(BEGINNING, {}, [_new(entry, futures) for entry in listed if entry.product not in known], job)
+    _propose(BEGINNING, {}, new, job)
     resized = [replace(known[e.product], multiplier=e.multiplier) for e in listed if e.product in known]
     _propose(day, {}, [product for product in resized if product != known[product.code]], job)
     _note_result(job)
 
 
-def _new(entry: StockProduct, futures: set[str]) -> Product:
+def _new(entry: StockProduct, futures: set[str], standard: StockProduct | None) -> Product:
+    """`standard` is the largest future on the same security, into which a mini counts."""
     product = stock_product(
         entry.product, entry.name, entry.multiplier, is_option=entry.is_option, etf=entry.is_etf
     )
+    if standard and not entry.is_option:
+        ratio, rest = divmod(standard.multiplier, entry.multiplier)
+        if ratio > 1 and not rest:
+            return replace(product, parent=standard.product, lots_per_parent_lot=int(ratio))
     return product if product.underlying_future in futures else replace(product, underlying_future="")
 
 

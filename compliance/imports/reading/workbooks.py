@@ -40,15 +40,29 @@ def legacy_sheets(stream: IO[bytes]) -> list[Sheet]:
 
 def _xlsx_rows(sheet: Any) -> RawRows:
     sheet.reset_dimensions()  # some programs state too small a range, which would cut rows off
+    timed: set[int] = set()
     with _unreadable():
         for number, cells in enumerate(sheet.iter_rows(), 1):
             limits.check_rows(number - limits.HEADER_WITHIN_ROWS)
-            yield number, [_formatted(cell) for cell in cells[: limits.MAX_COLUMNS]]
+            row = enumerate(cells[: limits.MAX_COLUMNS])
+            yield number, [_instant(cell.value, place, timed) or _formatted(cell) for place, cell in row]
 
 
 def _legacy_rows(book: CalamineWorkbook, name: str) -> RawRows:
+    timed: set[int] = set()
     for number, values in enumerate(book.get_sheet_by_name(name).to_python(skip_empty_area=False), 1):
-        yield number, [_text(value) for value in values[: limits.MAX_COLUMNS]]
+        row = enumerate(values[: limits.MAX_COLUMNS])
+        yield number, [_instant(value, place, timed) or _text(value) for place, value in row]
+
+
+def _instant(value: Any, column: int, timed: set[int]) -> str:
+    """A spreadsheet keeps midnight as it keeps a bare date. In a column that has had times, it is a time."""
+    if isinstance(value, datetime) and value.time() != time.min:
+        timed.add(column)
+        return value.isoformat()
+    return (
+        datetime.combine(value, time.min).isoformat() if column in timed and isinstance(value, date) else ""
+    )
 
 
 def _formatted(cell: Any) -> str:
@@ -70,7 +84,7 @@ def _text(value: Any) -> str:
         return "TRUE" if value else "FALSE"
     if isinstance(value, int | float):
         return format(value, f".{_EXACT_DIGITS}g")
-    if isinstance(value, datetime) and value.time() == time.min:
+    if isinstance(value, datetime):
         return value.date().isoformat()
     if isinstance(value, date | time):
         return value.isoformat()

@@ -22,6 +22,7 @@ from rules.foundation.actors import SYSTEM
 
 TAKEN = "taken"
 AT_REST = timedelta(seconds=30)  # a file that changed since may still be being written
+LONGEST_WAIT = timedelta(minutes=10)  # for the others, in a folder that is never quiet
 _ALERT = "watched_folder:"
 _UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload")
 
@@ -54,15 +55,20 @@ def take_from_folder(at: datetime) -> list[ImportedFile]:
 
 
 def _at_rest(at: datetime) -> list[Path]:
-    return [
-        Path(entry)
-        for entry in os.scandir(watched_folder())
-        if entry.is_file(follow_symlinks=False)
-        and not entry.name.startswith((".", "~$"))
-        and not entry.name.lower().endswith(_UNFINISHED)
+    """None while another is still arriving: a daily report must not overtake the day's fills."""
+    ages = {
         # A copy may keep the source's time of modification, but not its time of change.
-        and entry.stat().st_ctime <= (at - AT_REST).timestamp()
+        Path(entry): timedelta(seconds=at.timestamp() - entry.stat().st_ctime)
+        for entry in os.scandir(watched_folder())
+        if entry.is_file(follow_symlinks=False) and not entry.name.startswith("~$")
+    }
+    ready = [
+        path
+        for path, age in ages.items()
+        if age >= AT_REST and not path.name.startswith(".") and not path.name.lower().endswith(_UNFINISHED)
     ]
+    is_arriving = any(age < AT_REST for age in ages.values())
+    return [] if is_arriving and all(ages[path] < LONGEST_WAIT for path in ready) else ready
 
 
 def _turn(path: Path) -> tuple[int, str]:

@@ -3,7 +3,9 @@
 import hashlib
 import io
 import json
-from datetime import timedelta
+import time
+from datetime import UTC, datetime, timedelta
+from unittest.mock import patch
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -17,7 +19,7 @@ from compliance.imports.models import ImportedFile
 from compliance.imports.progress import percent_done
 from compliance.imports.reading import limits
 from compliance.imports.registry import all_kinds
-from compliance.imports.services import files
+from compliance.imports.services import files, folder
 from compliance.imports.tasks import import_waiting_files, watch_folder
 from rules.alerts.models import Alert
 from rules.decisions.models import Decision
@@ -161,6 +163,23 @@ def test_the_watched_folder_takes_finished_files_in_the_order_that_they_need(set
     assert Fill.objects.count() == 3
     assert sorted(path.name for path in tmp_path.iterdir()) == ["d.csv.part", "taken"]
     assert Alert.objects.get(key__startswith="import_refused").params == {"name": "c.csv"}
+
+
+def test_a_finished_file_waits_for_one_that_is_still_arriving_but_not_for_ever(settings, tmp_path):
+    settings.IMPORT_FOLDER = tmp_path
+    finished, arriving = tmp_path / "rates.csv", tmp_path / "fills.csv.part"
+    finished.write_text(RATES, encoding="utf-8")
+    time.sleep(0.05)
+    arriving.touch()
+    rested = datetime.fromtimestamp(finished.stat().st_ctime + 30.01, UTC)
+    assert folder.take_from_folder(rested) == []
+    with patch.object(folder, "LONGEST_WAIT", folder.AT_REST):
+        assert [file.name for file in folder.take_from_folder(rested)] == ["rates.csv"]
+
+
+def test_a_reconciliation_comes_after_the_prices_and_fills_that_arrive_with_it():
+    order = {kind.code: kind.order for kind in all_kinds()}
+    assert order["fills"] < order["daily_futures"] < order["reconciliation"]
 
 
 def test_a_watched_folder_that_cannot_be_read_raises_an_alert(settings, tmp_path):

@@ -100,6 +100,14 @@ def test_a_listed_stock_gets_its_margin_and_its_price_once_it_is_approved():
     assert settled()["ZZF 202505"] == Decimal("44.95")
 
 
+def test_a_listed_mini_counts_into_the_standard_future_on_its_security():
+    imported(sample("stock_list").replace("ZZ,9998", "ZY,9998,虛構,●,,100\nZX,9997,小虛構,●,,100\nZZ,9998"))
+    approve_all()
+    products = queries.load_products(DAY)
+    families = [(products[code].parent, products[code].lots_per_parent_lot) for code in ("ZYF", "ZZF", "ZXF")]
+    assert families == [("ZZF", 20), ("", 1), ("", 1)]
+
+
 def test_rates_final_prices_holidays_and_span_files_apply_at_once():
     for name in ("exchange_rates", "final_prices", "holidays"):
         imported(sample(name))

@@ -5,7 +5,7 @@ import io
 import json
 import re
 import zipfile
-from datetime import date, time
+from datetime import date, datetime, time
 
 import pytest
 from openpyxl import Workbook
@@ -172,3 +172,17 @@ def test_a_file_that_cannot_be_read_says_why(content, code):
 def test_a_file_over_a_limit_is_refused_before_its_header_is_read(monkeypatch, limit, code):
     monkeypatch.setattr(limits, limit, 100)
     assert read(zipped(sample("fills") * 50)) == (None, [], [(None, "", code)])
+
+
+def test_a_fill_at_midnight_keeps_its_time_in_excel():
+    header = ["account", "reference", "time", "contract", "lots", "price"]
+    times = map(datetime.fromisoformat, ("2025-04-14 23:59:59", "2025-04-15 00:00:00"))
+    rows = [["0012345", f"A{n}", at, "TX 202504", 1, 20000] for n, at in enumerate(times)]
+    _kind, records, problems = read(workbook([header, *rows]))
+    assert (problems, records[1]["filled_at"]) == ([], "2025-04-15T00:00:00+08:00")
+
+
+@pytest.mark.parametrize(("contract", "codes"), [("XEF 202506", []), ("TX 202504", ["ambiguous_day"])])
+def test_half_past_three_is_night_only_for_some_products(contract, codes):
+    text = f"帳號,成交序號,交易日期,時間,契約,口數,價格\n0012345,A1,2025/04/14,15:30:00,{contract},1,2\n"
+    assert [code for _row, _column, code in read(text)[2]] == codes

@@ -39,7 +39,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, dry_run: bool, again: bool, **options: Any) -> None:
         with at_the_terminal(file), tempfile.TemporaryFile("w+", encoding="utf-8") as records:
             spool = records if options["json"] else None
-            outcome = _try(file, spool) if dry_run else _import(file, again)
+            outcome = _try(file, spool, again) if dry_run else _import(file, again)
             if options["json"]:
                 self._print_json(outcome, records)
             else:
@@ -78,12 +78,13 @@ class Command(BaseCommand):
         self.stdout.write(f"\n], {_dumps(rest)[1:]}")
 
 
-def _try(path: Path, records: IO[str] | None) -> ImportedFile:
+def _try(path: Path, records: IO[str] | None, again: bool) -> ImportedFile:
     """Gives a row that is never saved."""
     at, oversized = timezone.now(), path.stat().st_size > limits.MAX_BYTES
     digest = "" if oversized else originals.digest_of(path)
     job = Job(operator(), at, path.name, digest, True, Findings(), progress=show_progress)
-    earlier = ImportedFile.objects.filter(digest=digest, status=Status.IMPORTED).exists()
+    first = ImportedFile.objects.filter(digest=digest, status=Status.IMPORTED).first()
+    earlier = first is not None and not (again and (kind := find_kind(first.kind)) and kind.repeatable)
     if earlier:
         job.findings.note(N_("This file has been imported already, so importing it changes nothing."))
 
