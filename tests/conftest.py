@@ -1,3 +1,5 @@
+from uuid import uuid4
+
 import pytest
 from django.db import connection
 from django.db.backends.postgresql.operations import DatabaseOperations
@@ -38,7 +40,7 @@ def _let_the_test_database_be_emptied():
 @pytest.fixture(autouse=True)
 def _uploads_in_a_scratch_folder(settings, tmp_path_factory):
     settings.MEDIA_ROOT = tmp_path_factory.getbasetemp() / "uploads"
-    settings.SEAL_FOLDER = tmp_path_factory.getbasetemp() / "no seals"
+    settings.SEAL_FOLDER = tmp_path_factory.getbasetemp() / "seals" / uuid4().hex
 
 
 @pytest.fixture

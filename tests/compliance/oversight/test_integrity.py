@@ -19,6 +19,7 @@ from compliance.oversight.integrity.tasks import continue_verification, seal_his
 from rules.alerts.services import open_keys
 from rules.decisions.hashing import hash_of
 from rules.decisions.models import Decision, SharedInput
+from rules.decisions.replay import _shared
 from rules.decisions.services import record_act
 from rules.foundation.actors import SYSTEM
 from rules.foundation.roles import Role
@@ -145,7 +146,8 @@ def test_changed_or_lost_prices_and_thresholds_are_found():
         f"UPDATE decisions_sharedinput SET body = '{{}}' WHERE digest = '{first}'",
         f"DELETE FROM decisions_sharedinput WHERE digest = '{second}'",
     )
-    assert {fault[0] for fault in faults()} == {"input_changed", "input_missing"}
+    _shared.cache_clear()  # An earlier test may have read the same prices.
+    assert {fault[0] for fault in faults()} == {"input_changed", "input_missing", "replay_differs"}
 
 
 @pytest.mark.parametrize(
