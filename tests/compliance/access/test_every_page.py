@@ -27,6 +27,11 @@ def client_of(user):
     return client
 
 
+def shows_an_id_number(body, id_numbers):
+    personal = (number for number in id_numbers if not number.isdecimal())
+    return any(number in body for number in personal) or not id_numbers.isdisjoint(ID_NUMBER.findall(body))
+
+
 def faults_of_page(page, id_numbers):
     is_html = "html" in page.get("Content-Type", "")
     checks = {
@@ -34,7 +39,7 @@ def faults_of_page(page, id_numbers):
         f"is a dead link on {page.source}": page.status_code == 404 and page.source,
         f"writes on a GET: {page.writes}": page.writes,
         "shows a whole ID number": "/original/" not in page.address
-        and not id_numbers.isdisjoint(ID_NUMBER.findall(page.body)),
+        and shows_an_id_number(page.body, id_numbers),
         "takes a name for markup": is_html and MARKUP in page.body,
         "loads from another host": is_html and OTHER_HOST.search(page.body),
     }
