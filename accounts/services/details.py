@@ -20,11 +20,12 @@ from rules.engine.account import Category
 from rules.engine.calendar import local_date
 from rules.engine.errors import InvalidInput, NotPermitted, Refusal
 from rules.engine.text import N_
-from rules.engine.thresholds import Thresholds
 from rules.engine.verdicts import Verdict
 from rules.foundation.actors import Actor
 from rules.foundation.locks import lock_name
 from rules.market.queries import load_products
+from rules.policy import directory
+from rules.policy.directory import Holder
 from rules.policy.queries import load_policy
 
 IDENTITY = ("category", "id_number", "foreign_id", "birth_date")  # what the rules turn on
@@ -42,7 +43,7 @@ def update_trader(
         values = {**values, "id_number": compact(values["id_number"])}
     account_ids = workflow.lock_trader(trader.pk)
     trader.refresh_from_db()
-    before = _thresholds_of(account_ids, at)
+    before = directory.accounts().by_id(account_ids)
     changed = _apply(trader, values, TRADER_DETAILS)
     if not changed:
         return trader
@@ -88,7 +89,7 @@ def update_account(
     require_reason(reason)
     workflow.lock_trader(account.trader_id)
     account.refresh_from_db()
-    before = _thresholds_of([account.pk], at)
+    before = directory.accounts().by_id([account.pk])
     if changed := _apply(account, values, TRAITS):
         account.save_by(actor, at, reason)
         _edit_open(account.applications.all(), actor, at)
@@ -127,24 +128,14 @@ def reveal_id_number(trader: Trader, reason: str, *, actor: Actor, at: datetime)
     return trader.id_number
 
 
-def _thresholds_of(account_ids: Collection[int], at: datetime) -> dict[int, tuple[bool, Thresholds]]:
-    """With whether each is a professional's."""
-    policy = load_policy(local_date(at))
-    rows = Account.objects.filter(pk__any=list(account_ids)).values_list("pk", "tier_id", "trader__category")
-    held = ((pk, tier_id, category == Category.PROFESSIONAL) for pk, tier_id, category in rows)
-    return {pk: (is_pro, policy.thresholds(is_pro, tier_id, pk)) for pk, tier_id, is_pro in held}
-
-
-def _alert_if_loosened(
-    before: Mapping[int, tuple[bool, Thresholds]], reason: str, actor: Actor, at: datetime
-) -> None:
+def _alert_if_loosened(before: Mapping[int, Holder], reason: str, actor: Actor, at: datetime) -> None:
     """One officer can do it, so the others are told."""
     text = N_("%(who)s has changed this account's tier or category, which loosens its thresholds: %(reason)s")
-    floors = load_policy(local_date(at)).floors()
-    for pk, (is_professional, now) in _thresholds_of(before, at).items():
-        was_professional, then = before[pk]
-        if is_professional > was_professional or any(
-            floor.is_looser(getattr(now, key), getattr(then, key)) for key, floor in floors.items()
+    policy = load_policy(local_date(at))
+    for pk, holder in directory.accounts().by_id(list(before)).items():
+        now, then = policy.thresholds(*holder.under), policy.thresholds(*before[pk].under)
+        if holder.professional > before[pk].professional or any(
+            floor.is_looser(getattr(now, key), getattr(then, key)) for key, floor in policy.floors().items()
         ):
             key = f"loosened:{pk}:{at.timestamp():.0f}"
             raise_alert(key, text, at=at, account_id=pk, who=actor.name, reason=reason)

@@ -4,14 +4,13 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from compliance.market_makers.models import DayReport, MonthReport
 from rules.decisions.display import checks_section, outcome_badge, timeline_of
 from rules.decisions.models import Decision
 from rules.engine.duties.market_makers.obligations import LAPSES_LISTED, month_end
-from rules.foundation.display import label, link, show_stored, url_of
+from rules.foundation.display import label, link, show_stored, unbroken, url_of
 from rules.foundation.pages import Section, facts, table
 
 _DAY_FIGURES = (
@@ -55,7 +54,7 @@ def month_sections(report: MonthReport) -> list[Section]:
     days = report.maker.days.filter(day__range=(report.month, month_end(report.month)))
     rows = {
         str(day.day): [
-            format_html('<span class="fk-nowrap">{}</span>', link(url_of(day), str(day.day))),
+            unbroken(link(url_of(day), str(day.day))),
             outcome_badge(day.decision),
             *figures(day.decision, _DAY_FIGURES),
         ]

@@ -12,7 +12,7 @@ from rules.decisions.models import Decision
 from rules.decisions.services import as_stored, subject_of
 from rules.engine.verdicts import Check, Relation
 from rules.foundation.actors import SYSTEM
-from rules.foundation.display import badge, label, labelled, link, show_stored, url_of
+from rules.foundation.display import badge, label, labelled, link, show_stored, unbroken, url_of
 from rules.foundation.pages import Section, table
 
 _RESULTS = {True: (_("Passed"), "good"), False: (_("Failed"), "bad"), None: (_("Not known"), "warn")}
@@ -50,7 +50,7 @@ def checks_section(checks: Sequence[Any], title: Any = None) -> Section:
 def timeline_section(decisions: Iterable[Decision], title: Any = None, **options: Any) -> Section:
     rows = [
         (
-            format_html('<span class="fk-nowrap">{}</span>', show_stored(item.at.isoformat())),
+            unbroken(show_stored(item.at.isoformat())),
             link(url_of(item), item.declared.title),
             outcome_badge(item),
             headline(item),

@@ -44,6 +44,7 @@ __all__ = [
     "check_withdrawal",
     "margin_cap",
     "margin_cap_checks",
+    "market_order_check",
 ]
 
 
@@ -130,6 +131,11 @@ def margin_cap_checks(q: OrderQuestion, statement: Statement, required: Decimal)
     return [at_most("margin_cap", N_("Margin of this person's positions and orders"), used, cap, AMENDMENTS)]
 
 
+def market_order_check(condition: str) -> Check:
+    title = N_("A market order is FOK or IOC")
+    return must_be("market_order_rod", title, condition != "ROD", True, handbook(SPREAD_ORDERS, 26))
+
+
 def _verdict(checks: list[Check], **figures: Any) -> Verdict:
     code = next((check.rule for check in checks if check.passed is False), None)
     return Verdict("rejected" if code else "accepted", figures | {"refusal_code": code}, tuple(checks))
@@ -137,8 +143,7 @@ def _verdict(checks: list[Check], **figures: Any) -> Verdict:
 
 def _condition_checks(order: Order) -> Iterator[Check]:
     if order.price is None and order.condition:
-        title = N_("A market order is FOK or IOC")
-        yield must_be("market_order_rod", title, order.condition != "ROD", True, handbook(SPREAD_ORDERS, 26))
+        yield market_order_check(order.condition)
 
 
 def _closing_checks(q: OrderQuestion) -> Iterator[Check]:

@@ -92,6 +92,10 @@ def url_of(record: models.Model) -> str | None:
         return None
 
 
+def unbroken(text: Any) -> SafeString:
+    return format_html('<span class="fk-nowrap">{}</span>', text)
+
+
 def link(url: str | None, text: Any) -> SafeString:
     return format_html('<a class="fk-link" href="{}">{}</a>', url, text) if url else conditional_escape(text)
 

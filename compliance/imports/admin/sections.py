@@ -15,7 +15,7 @@ from compliance.imports.models import ImportedFile
 from compliance.imports.progress import percent_done
 from compliance.imports.records import said
 from compliance.imports.registry import find_kind
-from rules.foundation.display import figure, label, percent, show, show_stored
+from rules.foundation.display import figure, label, percent, show, show_stored, unbroken
 from rules.foundation.pages import Section, table
 from rules.market.differences import figure_title
 from rules.market.models.terms import MARGIN_FIGURES
@@ -62,7 +62,7 @@ def _shown(cell: Any, name: str) -> Any:
     elif not name.endswith(("name", "code", "phone", "note")):
         cell = show_stored(cell, name)
     shown = show(cell)
-    return shown if "fk-number" in shown[:30] else format_html('<span class="fk-nowrap">{}</span>', shown)
+    return shown if "fk-number" in shown[:30] else unbroken(shown)
 
 
 def _entitlement(held: dict[str, Any]) -> str:

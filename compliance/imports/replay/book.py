@@ -1,7 +1,7 @@
 """Reads the tick files and the book, and plays every account that holds something which traded."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from compliance.imports.replay.tape import Tape, record_tape, time_of
 from rules.engine.calendar import Calendar, local_date, moment
 from rules.engine.contracts import product_of
 from rules.engine.errors import InvalidInput
+from rules.engine.listing import LAST_DAY_CLOSE
 from rules.engine.products import Product
 from rules.engine.sessions import trading_day
 from rules.engine.text import N_
@@ -29,7 +30,6 @@ from rules.policy.queries import Policy, assuming
 TICK_KINDS = ("futures_ticks", "option_ticks")
 _BATCH = 1000
 _READING_SHARE = 30
-_EARLIEST_CLOSE = time(13, 30)
 
 
 class Playback:
@@ -50,7 +50,7 @@ class Playback:
             _settled(day, {*held, *tape.tracks}) for day in (calendar.before(self.day), self.day)
         )
         self._stage = Stage(tape, self.day, calendar, before, on_the_day)
-        self._with_close = bool(on_the_day) or tape.last >= moment(self.day, _EARLIEST_CLOSE)
+        self._with_close = bool(on_the_day) or tape.last >= moment(self.day, LAST_DAY_CLOSE)
         traded = held & tape.tracks.keys()
         self.account_ids = accounts_holding(traded) if traded else []
         self._note(

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from rules.engine.account import AccountQuestion
@@ -12,7 +11,7 @@ from rules.engine.marks import board_for
 from rules.engine.risk import assess_risk, liquidation_ratio
 from rules.engine.statement import FIGURES
 from rules.engine.text import to_wire
-from rules.foundation.display import figure, label, percent, show_stored
+from rules.foundation.display import figure, label, percent, show_stored, unbroken
 from rules.foundation.pages import Section, facts, paragraph, table
 from rules.foundation.wording import explain
 
@@ -27,10 +26,6 @@ def records_table(title: Any, records: Sequence[Any], names: Sequence[str], **op
 
     headers = [records[0]._meta.get_field(name).verbose_name for name in names] if records else []
     return table(title, headers, [[cell(record, name) for name in names] for record in records], **options)
-
-
-def unbroken(text: str) -> str:
-    return format_html('<span class="fk-nowrap">{}</span>', text)
 
 
 def figures_section(title: Any, figures: Mapping[str, Any], more: Iterable[tuple[Any, Any]] = ()) -> Section:

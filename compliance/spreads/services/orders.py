@@ -18,7 +18,7 @@ from rules.engine.calendar import local_date
 from rules.engine.contracts import product_of
 from rules.engine.duties.spreads import orders as engine
 from rules.engine.duties.spreads.pricing import PriceLimits, require_legs
-from rules.engine.errors import InvalidInput, Refusal
+from rules.engine.errors import InvalidInput
 from rules.engine.orders import margin_cap
 from rules.engine.text import N_
 from rules.foundation.actors import Actor
@@ -85,8 +85,7 @@ def _question(
     account: Account, order: engine.SpreadOrder, limits: Mapping[str, PriceLimits], at: datetime
 ) -> engine.SpreadQuestion:
     day, months = local_date(at), (order.near, order.far)
-    if account.closed_on is not None and account.closed_on <= day:
-        raise Refusal("account_closed", N_("This account has been closed."), field="account")
+    checks.check_open(account, at)
     require_legs(*months)
     checks.check_lots(order.lots)
     if order.price is not None:

@@ -6,7 +6,6 @@ from decimal import Decimal
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext as _
 
-from compliance.statements.pages.positions import unbroken
 from rules.engine.account import AccountQuestion
 from rules.engine.margin.lines import MarginLine, Method
 from rules.engine.margin.lots import ONE, exchange_amount, lot_levels, short_option_parts, surcharge_of
@@ -14,7 +13,7 @@ from rules.engine.span.estimate import SCENARIOS
 from rules.engine.span.groups import GroupRisk
 from rules.engine.span.portfolio import SpanBreakdown
 from rules.engine.statement import Statement
-from rules.foundation.display import amount, badge, label, percent, show
+from rules.foundation.display import amount, badge, label, percent, show, unbroken
 from rules.foundation.pages import Section, table
 
 LEVELS = {

@@ -8,12 +8,11 @@ from django.utils.translation import gettext as _
 
 from accounts.book.models import LedgerEntry
 from accounts.book.snapshot import read_books
-from compliance.statements.pages.positions import unbroken
 from compliance.statements.queries import AccountStatement
 from rules.engine.account import ZERO, AccountQuestion
 from rules.engine.currencies import by_currency, payable_in
 from rules.engine.statement import Statement
-from rules.foundation.display import figure, label, percent
+from rules.foundation.display import figure, label, percent, unbroken
 from rules.foundation.pages import Section, facts, table
 
 LEDGER_COLUMNS = {

@@ -2,19 +2,14 @@
 
 from decimal import Decimal
 
-from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
 from rules.engine.account import AccountQuestion, Position
 from rules.engine.holdings import value_holding
 from rules.engine.marks import Instrument, board_for
 from rules.engine.statement import Statement
-from rules.foundation.display import label
+from rules.foundation.display import label, unbroken
 from rules.foundation.pages import Section, table
-
-
-def unbroken(text: str) -> str:
-    return format_html('<span class="fk-nowrap">{}</span>', text)
 
 
 def holdings_table(statement: Statement) -> Section:

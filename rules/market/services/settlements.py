@@ -1,7 +1,7 @@
 """What the exchange publishes after the close: settlement prices, final settlement prices and rates."""
 
 from collections.abc import Mapping
-from datetime import date, datetime, time
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.db import transaction
@@ -9,6 +9,7 @@ from django.db import transaction
 from rules.engine.calendar import moment
 from rules.engine.contracts import parse_contract
 from rules.engine.errors import InvalidInput
+from rules.engine.listing import LAST_DAY_CLOSE
 from rules.engine.sessions import regular_close
 from rules.engine.text import N_
 from rules.foundation.actors import Actor
@@ -25,7 +26,6 @@ from rules.market.services.board import NEGATIVE_PREMIUM, Board, alert_unknown, 
 from rules.market.services.guard import Guard, Status
 
 PERMISSION = "market.record_settlements"
-_FIRST_CLOSE = time(13, 30)  # of a contract on its last trading day
 
 
 @transaction.atomic
@@ -45,7 +45,7 @@ def record_settlements(
     if not reference.window.is_business_day(day):
         template = N_("%(day)s is not a business day in the trading calendar.")
         raise InvalidInput("not_a_business_day", template, field="day", day=day.isoformat())
-    if actor.user is not None and at < moment(day, _FIRST_CLOSE):
+    if actor.user is not None and at < moment(day, LAST_DAY_CLOSE):
         template = N_("No product has closed yet on %(day)s. Check the date.")
         raise InvalidInput("not_closed_yet", template, field="day", day=day.isoformat())
     known, unknown = recognise(prices, reference.products)

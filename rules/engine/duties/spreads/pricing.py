@@ -10,6 +10,7 @@ from rules.engine.citations import SPREAD_ORDERS, handbook
 from rules.engine.contracts import parse_contract
 from rules.engine.duties.rounding import to_step
 from rules.engine.errors import InvalidInput
+from rules.engine.orders import market_order_check
 from rules.engine.text import N_
 from rules.engine.verdicts import Check, at_least, at_most, must_be
 
@@ -102,8 +103,7 @@ def price_checks(
 ) -> list[Check]:
     """Without limits the range is unknown, and so is the answer of its checks."""
     if price is None:
-        title = N_("A market order is FOK or IOC")
-        return [must_be("market_order_rod", title, condition is not Condition.ROD, True, cite(26))]
+        return [market_order_check(condition)]
     down, up = (limits.down, limits.up) if limits else (None, None)
     checks = [
         at_least("price_below_range", N_("Price against the lowest allowed"), price, down, cite(9)),
