@@ -10,6 +10,7 @@ from accounts.book.services.ex_dates import mark_again
 from accounts.book.signals import contracts_adjusted
 from compliance.adjustments.models import ProposedAdjustment
 from compliance.adjustments.services import apply_due_adjustments, record_outcome
+from rules.foundation import prepared
 from rules.foundation.actors import SYSTEM
 from rules.market.signals import settlements_recorded, stock_prices_arriving
 
@@ -19,8 +20,8 @@ _JUST_DUE = timedelta(seconds=10)  # one that still waits after that is in troub
 @receiver(stock_prices_arriving)
 def adjust_before_the_first_print(products: Collection[str], at: datetime, **details: Any) -> None:
     """An ex-date's opening price comes before the task has run, and its limits are the reference price's."""
-    waiting = ContractAdjustment.objects.waiting().filter(product__any=products)
-    if any(at - _JUST_DUE <= due_at(row) <= at for row in waiting):
+    waiting = prepared.select(ContractAdjustment, "applied_at IS NULL AND withdrawn_at IS NULL", ())
+    if any(row.product in products and at - _JUST_DUE <= due_at(row) <= at for row in waiting):
         apply_due_adjustments(at)
 
 

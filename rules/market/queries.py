@@ -12,7 +12,7 @@ from rules.engine.contracts import product_of
 from rules.engine.listing import last_trading_day, listed_months, listed_weeklies
 from rules.engine.market import Market, Quote
 from rules.engine.products import Product, ProductTerms
-from rules.engine.sessions import Phase, Session, session_at
+from rules.engine.sessions import Phase, Session
 from rules.foundation import prepared
 from rules.market.differences import read_figures, terms_differences
 from rules.market.models import FinalPrice, Price, Specification, TermsChange
@@ -101,7 +101,7 @@ def load_market(at: datetime, contracts: Iterable[str], products: Iterable[str] 
     contracts = set(contracts)
     reference = reference_at(at)
     needed = _needed_products(reference, contracts, products)
-    sessions = _sessions(needed, reference.window, at)
+    sessions = _sessions(needed, reference, at)
     wanted = [*(name for name in contracts if product_of(name) in needed), *_options(needed)]
     rows = {row.contract: row for row in prepared.select(Price, "contract = ANY(%s::text[])", [wanted])}
     early = [name for name, row in rows.items() if _is_settled_later(row, sessions[row.product], at)]
@@ -117,7 +117,7 @@ def load_market_as_of(moment: datetime, contracts: Iterable[str]) -> Market:
     reference = reference_known_at(moment)
     needed = _needed_products(reference, contracts)
     rows = prices_at(moment, [*(name for name in contracts if product_of(name) in needed), *_options(needed)])
-    sessions = _sessions(needed, reference.window, moment)
+    sessions = _sessions(needed, reference, moment)
     return _market(reference, needed, rows, _quotes(rows, needed, sessions, reference.window))
 
 
@@ -169,8 +169,8 @@ def _options(products: Mapping[str, Product]) -> list[str]:
     return [code for code, product in products.items() if product.is_option]
 
 
-def _sessions(products: Mapping[str, Product], calendar: Calendar, at: datetime) -> dict[str, Session]:
-    return {code: session_at(product, calendar, at) for code, product in products.items()}
+def _sessions(products: Mapping[str, Product], reference: Reference, at: datetime) -> dict[str, Session]:
+    return {code: reference.session_of(code, at)[0] for code in products}
 
 
 def _is_settled_later(row: Price, session: Session, at: datetime) -> bool:

@@ -11,7 +11,7 @@ from uuid import UUID
 
 from rules.engine.calendar import Calendar, local_date
 from rules.engine.products import Product, ProductTerms
-from rules.engine.sessions import regular_close
+from rules.engine.sessions import Session, regular_close, session_at, trading_day
 from rules.foundation import prepared
 from rules.market.models import (
     CalendarDay,
@@ -39,6 +39,16 @@ class Reference:
     window: Calendar
     # Of the products whose margins change after that day's regular session: the terms until then.
     before_close: Mapping[str, ProductTerms] = field(default_factory=dict)
+    _sessions: dict[str, tuple[Session, date]] = field(default_factory=dict, compare=False, repr=False)
+
+    def session_of(self, code: str, at: datetime) -> tuple[Session, date]:
+        """The product's session and trading day. Each is worked out once, since every price asks."""
+        known = self._sessions.get(code)
+        if known is None or not known[0].since <= at < known[0].until:
+            product = self.products[code]
+            known = session_at(product, self.window, at), trading_day(product, self.window, at)
+            self._sessions[code] = known
+        return known
 
 
 def reference_on(day: date) -> Reference:

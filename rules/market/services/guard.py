@@ -12,6 +12,7 @@ from rules.engine.price_limits import Limits, is_at_limit, is_sudden, moves_agre
 from rules.engine.sessions import Session, session_at, trading_day
 from rules.engine.text import N_
 from rules.engine.verdicts import Verdict
+from rules.foundation import prepared
 from rules.market.decisions import CHAIN, HELD_PRICE
 from rules.market.limits import Yardstick, is_option
 from rules.market.models import HeldPrice, Price, PriceFilter, PriceTick
@@ -39,9 +40,8 @@ class Guard:
 
     def __init__(self, board: Board, at: datetime) -> None:
         self.board, self.at = board, at
-        waiting = [
-            hold for hold in HeldPrice.objects.filter(status=Status.HELD) if hold.contract in board.rows
-        ]
+        held = prepared.select(HeldPrice, f"status = '{Status.HELD}'", ())
+        waiting = [hold for hold in held if hold.contract in board.rows]
         self.holds = {hold.contract: hold for hold in waiting if not hold.beyond_limits}
         self.barred = {hold.contract: hold for hold in waiting if hold.beyond_limits}
         self.yardstick = Yardstick(board.reference, board.rows)
@@ -53,7 +53,7 @@ class Guard:
 
     @cached_property
     def bounds(self) -> PriceFilter:
-        return PriceFilter.objects.first() or PriceFilter()
+        return next(iter(prepared.select(PriceFilter, "true ORDER BY id LIMIT 1", ())), None) or PriceFilter()
 
     def within_limits(self, prices: Mapping[str, Decimal]) -> dict[str, Decimal]:
         """The others wait for a person, and are evidence of nothing."""
@@ -140,6 +140,8 @@ class Guard:
                 self.decide(hold, Status.SUPERSEDED)
 
     def save(self) -> None:
+        if not self._changed:
+            return
         opened = [hold for hold in self._changed if hold.is_held]
         decided = [hold for hold in self._changed if not hold.is_held]
         HeldPrice.objects.bulk_update(decided, ["status", "note", "decided_at", "decided_by"])
@@ -156,8 +158,7 @@ class Guard:
             )
             for hold in opened
         )
-        if self._changed:
-            record_all([_decision(hold) for hold in self._changed], actor=self.board.actor, at=self.at)
+        record_all([_decision(hold) for hold in self._changed], actor=self.board.actor, at=self.at)
 
     def _is_news(self, hold: HeldPrice, price: Decimal) -> bool:
         """Options trade seldom and feeds repeat their last price, so an option's repeat is no evidence."""
@@ -267,11 +268,10 @@ class Guard:
     def _session(self, name: str) -> tuple[Session, date]:
         """The latest to have opened, since its closing print comes after the bell; and the trading day."""
         if (code := product_of(name)) not in self._sessions:
-            product, calendar = self.board.products[code], self.board.calendar
-            session = session_at(product, calendar, self.at)
+            session, day = self.board.reference.session_of(code, self.at)
             if not session.is_open:
-                session = session_at(product, calendar, session.since - _INSTANT)
-            self._sessions[code] = session, trading_day(product, calendar, self.at)
+                session = session_at(self.board.products[code], self.board.calendar, session.since - _INSTANT)
+            self._sessions[code] = session, day
         return self._sessions[code]
 
     def _was_discarded(self, row: Price, price: Decimal) -> bool:

@@ -17,7 +17,7 @@ from rules.market.models import Price
 from rules.market.quotes import is_late
 from rules.market.reference import Reference, reference_on
 from rules.market.services.board import Board, alert_impossible, alert_unknown, negative_premiums, recognise
-from rules.market.services.guard import Guard, held_contracts
+from rules.market.services.guard import Guard
 from rules.market.signals import stock_prices_arriving
 
 
@@ -54,7 +54,8 @@ def push_prices(
             known[name] = exact(spot, code)
         else:
             unknown.append(code)
-    known = delivered_spots(reference.products, known) | known
+    if spots:
+        known = delivered_spots(reference.products, known) | known
     products = (reference.products[code] for code in set(map(product_of, known)))
     if stocks := {each.codes[-1] for each in products if each.family in (Family.STOCK, Family.ETF)}:
         stock_prices_arriving.send(Price, products=stocks, at=at)
@@ -73,7 +74,7 @@ def _put_on_board(
     actor: Actor,
     at: datetime,
 ) -> None:
-    board = Board({*known, *held_contracts()}, reference, actor)
+    board = Board(known, reference, actor, with_held=True)
     guard = Guard(board, at)
     within = guard.within_limits(known) if screened else known
     # Futures and spots go first, because their moves may explain an option's.
