@@ -1,6 +1,5 @@
 """Starts a throwaway PostgreSQL server for the run, unless DATABASE_URL names one."""
 
-import gc
 import os
 import shutil
 from contextlib import ExitStack
@@ -8,6 +7,7 @@ from contextlib import ExitStack
 import pytest
 from django.conf import settings
 
+from compliance.runtime.garbage import collect_seldom
 from compliance.runtime.postgres.cluster import Cluster
 from compliance.runtime.postgres.sharing import using
 
@@ -22,7 +22,7 @@ pytest.register_assert_rewrite(
     "tests.scripts",
 )
 pytest_plugins = ["tests.processes"]
-gc.set_threshold(100_000)  # as in a worker
+collect_seldom()
 
 
 def pytest_configure(config):

@@ -1,6 +1,5 @@
 """`fengkong COMMAND`, `./run COMMAND` and `manage.py COMMAND`: Django's commands, with a database ready."""
 
-import gc
 import os
 import sys
 from contextlib import AbstractContextManager, nullcontext
@@ -9,6 +8,7 @@ import django
 from django.core.management import execute_from_command_line, get_commands
 
 from compliance.runtime.errors import CannotRun
+from compliance.runtime.garbage import collect_seldom
 from compliance.runtime.lifeline import end_with_parent
 
 WITHOUT_DATABASE = {
@@ -18,7 +18,6 @@ WITHOUT_DATABASE = {
     *("demo", "start"),  # They first make sure of the port.
 }
 BEFORE_MIGRATING = {"migrate", "makemigrations", "showmigrations", "sqlmigrate", "restore", "dbshell"}
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def main() -> None:
@@ -42,8 +41,7 @@ def _execute(command: str, arguments: list[str]) -> None:
     supervised = bool(os.environ.pop("FENGKONG_SUPERVISED", ""))
     if supervised:
         end_with_parent()
-    # Starting and migrating make millions of objects that stay, and collecting among them frees nothing.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    collect_seldom()
     django.setup()
     database: AbstractContextManager[None] = nullcontext()
     only_asks = command not in get_commands() or {"-h", "--help"} & set(arguments)

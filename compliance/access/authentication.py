@@ -1,9 +1,14 @@
 """`Authorization: Bearer fk_...`, in one query, and each client's rate limit, in none."""
 
+import fcntl
+import mmap
+import struct
+import tempfile
 import threading
 import time
+from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
+from typing import IO, Any
 
 from django.contrib.auth.models import User
 from django.utils import timezone
@@ -64,37 +69,65 @@ class TokenScheme(OpenApiAuthenticationExtension):
         return {"type": "http", "scheme": "bearer"}
 
 
+@dataclass
 class Allowance:
     """A bucket that holds a minute's requests and refills evenly."""
 
-    def __init__(self) -> None:
-        self.spent = 0.0
-        self.at = 0.0
-        self.lock = threading.Lock()
+    spent: float = 0.0
+    at: float = 0.0
 
     def take(self, per_minute: int, now: float) -> float:
         """Returns 0 when the request may go ahead, or else the seconds to wait."""
         per_second = per_minute / 60
-        with self.lock:
-            self.spent = max(0.0, min(self.spent, per_minute) - max(now - self.at, 0) * per_second)
-            self.at = now
-            if self.spent + 1 > per_minute:
-                return (self.spent + 1 - per_minute) / per_second
-            self.spent += 1
-            return 0
+        self.spent = max(0.0, min(self.spent, per_minute) - max(now - self.at, 0) * per_second)
+        self.at = now
+        if self.spent + 1 > per_minute:
+            return (self.spent + 1 - per_minute) / per_second
+        self.spent += 1
+        return 0
+
+
+class Allowances:
+    """Every client's, in memory that forked processes share. The lock is a file's, which a kill frees."""
+
+    _SLOT, _SLOTS = struct.Struct("qdd"), 4096
+
+    def __init__(self) -> None:
+        self._memory = mmap.mmap(-1, self._SLOT.size * self._SLOTS)
+        self._threads = threading.Lock()
+        self._processes: IO[bytes] | None = None
+
+    def share_with_children(self) -> None:
+        self._processes = tempfile.TemporaryFile()  # noqa: SIM115
+
+    def take(self, client_id: int, per_minute: int) -> float:
+        place = client_id % self._SLOTS * self._SLOT.size
+        with self._threads:
+            self._lock_processes(fcntl.LOCK_EX)
+            try:
+                owner, *state = self._SLOT.unpack_from(self._memory, place)
+                allowance = Allowance(*state) if owner == client_id else Allowance()
+                delay = allowance.take(per_minute, time.monotonic())
+                self._SLOT.pack_into(self._memory, place, client_id, allowance.spent, allowance.at)
+            finally:
+                self._lock_processes(fcntl.LOCK_UN)
+        return delay
+
+    def _lock_processes(self, how: int) -> None:
+        if self._processes:
+            fcntl.lockf(self._processes, how)
 
 
 class ClientRateLimit(BaseThrottle):
-    """Counted in the memory of each web process."""
+    """Counted over all the processes of one web server."""
 
-    allowances: dict[int, Allowance] = {}
+    allowances = Allowances()
     delay = 0.0
 
     def allow_request(self, request: Request, view: Any) -> bool:
         if isinstance(request.auth, ApiToken):
             client = request.auth.client
-            allowance = self.allowances.setdefault(client.pk, Allowance())
-            self.delay = allowance.take(client.requests_per_minute, time.monotonic())
+            self.delay = self.allowances.take(client.pk, client.requests_per_minute)
         return not self.delay
 
     def wait(self) -> float:

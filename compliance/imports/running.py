@@ -1,9 +1,7 @@
 """Reads a file and loads it, in one transaction: all of it or nothing."""
 
-import gc
 from collections import deque
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -24,7 +22,6 @@ from rules.foundation.numbering import sparing_ids
 from rules.market.queries import load_products, product_codes_by_name
 
 SAMPLE_SIZE = 10
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 @dataclass(slots=True)
@@ -50,7 +47,6 @@ def run_file(
     findings, result = job.findings, Result(job.findings)
     try:
         with (
-            _seldom_collecting(),
             transaction.atomic(),
             sparing_ids(lambda: job.trial or job.failed),
             open_document(path, all_kinds(), findings, layouts_in_use()) as document,
@@ -91,18 +87,6 @@ def run_file(
         findings.problems.sort(key=lambda problem: (problem.sheet, problem.row or 0))
         findings.forget_results()
     return result
-
-
-@contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """Each batch makes enough objects to set off a full collection, which would find nothing."""
-    usual = gc.get_threshold()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    try:
-        yield
-    finally:
-        if usual[0] != _OBJECTS_BETWEEN_COLLECTIONS:  # or another thread's import will put it back
-            gc.set_threshold(*usual)
 
 
 def _counted(

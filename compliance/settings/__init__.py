@@ -1,5 +1,7 @@
 """Everything that differs between installations comes from the environment: see docs/operations.md."""
 
+import os
+
 import django_stubs_ext
 
 from compliance.settings import environment as env
@@ -108,7 +110,8 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "compliance.urls"
-WEB_THREADS = env.number("FENGKONG_WEB_THREADS", 8)
+WEB_PROCESSES = env.number("FENGKONG_WEB_PROCESSES", min(max(os.cpu_count() or 2, 2), 4))
+WEB_THREADS = env.number("FENGKONG_WEB_THREADS", 16)  # of all the processes together
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",

@@ -15,11 +15,10 @@ LOGGING = {
     "root": {"handlers": ["stderr"], "level": _level},
     "loggers": {
         "django": {"handlers": [], "level": _level},
-        # These would write a line for each periodic task, each refused request or each waiting one.
+        # These would write a line for each periodic task or each refused request.
         "django.request": {"level": "ERROR"},
         "axes": {"level": "ERROR"},
         "celery": {"level": "WARNING"},
         "pgmq": {"level": "WARNING"},
-        "waitress.queue": {"level": "ERROR"},
     },
 }

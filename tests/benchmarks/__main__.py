@@ -1,7 +1,6 @@
 """`./run benchmark`: runs the rows on each size of book, and prints their figures beside the targets."""
 
 import argparse
-import gc
 import json
 import os
 import pkgutil
@@ -15,6 +14,7 @@ import psutil
 from django.conf import settings
 
 from compliance.runtime.errors import CannotRun
+from compliance.runtime.garbage import collect_seldom
 
 LARGEST_GROWTH = 1.2  # ten times the book may take twelve times as much
 SMALLEST_BOOK = 200
@@ -23,7 +23,7 @@ SMALLEST_BOOK = 200
 def main():
     os.environ["DJANGO_SETTINGS_MODULE"] = "tests.benchmarks.settings"
     django.setup()
-    gc.set_threshold(100_000)  # as in a worker
+    collect_seldom()
     from tests.benchmarks import rows
     from tests.benchmarks.bench import FULL_SIZE, ROWS, Bench, say
 

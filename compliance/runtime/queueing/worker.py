@@ -3,7 +3,6 @@
 One that has stalled says so, and then ends, so that whatever runs it starts another.
 """
 
-import gc
 import logging
 import os
 import threading
@@ -18,15 +17,13 @@ from django.db import Error, close_old_connections, connection, connections
 from django.db.models import F
 from django.utils import timezone
 
-from compliance.runtime import health, heartbeats
+from compliance.runtime import garbage, health, heartbeats
 from compliance.runtime.models import TaskRecord
 from compliance.runtime.queueing import BACKGROUND
 from compliance.runtime.queueing.scheduler import release_run
 from rules.foundation.clockwork import periodic_tasks
 
 logger = logging.getLogger(__name__)
-
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 class Patience(NamedTuple):
@@ -64,9 +61,7 @@ class Reporter:
 
     def start(self, **_: Any) -> None:
         if self.thread.ident is None:
-            # A batch makes a great many objects and few cycles. By default, collecting takes a tenth of it.
-            gc.freeze()
-            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+            garbage.spare_what_is_loaded()
             self.thread.start()
 
     def stop(self, **_: Any) -> None:

@@ -1,14 +1,10 @@
 """One account, or one lock, delays only itself."""
 
-import socket
-import threading
 from contextlib import contextmanager
 from decimal import Decimal
 
 import psutil
 import pytest
-import requests
-import waitress
 from django.db import connection
 
 from accounts.book.services import FillEntry, deposit, record_fills
@@ -17,7 +13,6 @@ from compliance.liquidation.planners import MOST_POSITIONS
 from compliance.oversight.integrity.services import verify_history
 from compliance.runtime import health
 from compliance.runtime.queueing import QUEUES
-from compliance.runtime.web import Lanes
 from tests.compliance.faults.firm import AFTER_A_BREACH, WORKER
 from tests.compliance.runtime.installation import have_ended
 from tests.factories import make_account
@@ -89,30 +84,3 @@ def test_a_worker_outlives_failed_acknowledgements_and_ends_when_it_gets_no_work
         wait_until(lambda: worker.process.poll() == 1)
     firm.start(WORKER)
     firm.finish(-3, 21650, AFTER_A_BREACH)
-
-
-def test_prices_and_health_are_answered_while_every_other_thread_waits():
-    waiting, lock_freed = threading.Semaphore(0), threading.Event()
-
-    def application(environ, start_response):
-        if environ["PATH_INFO"] == "/api/v1/fills/":
-            waiting.release()
-            lock_freed.wait()
-        start_response("200 OK", [])
-        return [b""]
-
-    server = waitress.create_server(application, host="127.0.0.1", port=0, _dispatcher=Lanes(1))
-    threading.Thread(target=server.run, daemon=True).start()
-    address = ("127.0.0.1", int(server.effective_port))
-    with socket.create_connection(address) as fill, requests.Session() as feed:
-        feed.trust_env = False
-        try:
-            fill.sendall(b"POST /api/v1/fills/ HTTP/1.0\r\n\r\n")
-            assert waiting.acquire(timeout=30)
-            for path in ("/api/v1/prices/", "/healthz"):
-                assert feed.post(f"http://127.0.0.1:{address[1]}{path}", timeout=30).status_code == 200
-        finally:
-            lock_freed.set()
-        assert b"200 OK" in fill.recv(100)
-    server.task_dispatcher.shutdown()
-    server.trigger.pull_trigger(server.close)
