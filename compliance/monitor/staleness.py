@@ -17,6 +17,7 @@ from rules.engine.price_limits import is_at_limit, is_sudden
 from rules.engine.sessions import session_at, trading_day
 from rules.engine.text import N_
 from rules.foundation.actors import Actor
+from rules.market.history import Wanted, first_tick, last_ticks
 from rules.market.limits import Yardstick, is_option
 from rules.market.models import ExchangeRate, Price, PriceTick
 from rules.market.past import price_at
@@ -53,8 +54,9 @@ def alert_on_frozen_prices(at: datetime) -> None:
     rows = Price.objects.filter(contract__any=names, product__any=list(reference.products))
     yardstick = Yardstick(reference, {row.contract: row for row in rows.order_by("contract")})
     frozen: dict[str, list[str]] = defaultdict(list)
-    for row in yardstick.rows.values():
-        if _is_frozen(row, yardstick, at):
+    changes = last_ticks(at, [*map(Wanted, yardstick.rows)])
+    for row, change in zip(yardstick.rows.values(), changes, strict=True):
+        if change is not None and _is_frozen(row, change, yardstick, at):
             frozen[row.product].append(row.contract)
     template = N_("The feed keeps repeating one price while related contracts move: %(contracts)s")
     drafts = [
@@ -97,7 +99,7 @@ def _stale_times(at: datetime) -> Iterator[tuple[str, datetime]]:
             yield contract, max(session.since, times.get(contract, session.since)) + allowed
 
 
-def _is_frozen(row: Price, yardstick: Yardstick, at: datetime) -> bool:
+def _is_frozen(row: Price, change: PriceTick, yardstick: Yardstick, at: datetime) -> bool:
     product = yardstick.product(row.contract)
     session = session_at(product, yardstick.calendar, at)
     since, until = session.since, session.until
@@ -105,13 +107,11 @@ def _is_frozen(row: Price, yardstick: Yardstick, at: datetime) -> bool:
         since, until = (moment(session.day, clock) for clock in _STOCK_MARKET)
     if not session.is_open or at >= until or row.last_at is None:
         return False
-    if (stood := price_at(row.contract, at)) is None:
-        return False
-    since = max(since, stood[1])
+    since = max(since, change.at)
     if row.last_at - since < _FROZEN_AFTER:
         return False
     limits = yardstick.limits(row, trading_day(product, yardstick.calendar, at))
-    if limits is not None and is_at_limit(product, limits, stood[0]):
+    if limits is not None and is_at_limit(product, limits, change.price):
         return False
     return any(
         other.last is not None
@@ -123,8 +123,8 @@ def _is_frozen(row: Price, yardstick: Yardstick, at: datetime) -> bool:
 
 
 def _first_price(contract: str, since: datetime) -> tuple[Decimal, datetime] | None:
-    ticks = PriceTick.objects.filter(contract=contract, at__gt=since).order_by("at", "id")
-    return ticks.values_list("price", "at").first()
+    tick = first_tick(contract, since + timedelta.resolution)
+    return tick and (tick.price, tick.at)
 
 
 def _named(contracts: list[str]) -> str:

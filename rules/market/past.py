@@ -10,7 +10,8 @@ from django.db.models import OuterRef, Subquery
 from rules.engine.calendar import Calendar, local_date
 from rules.engine.contracts import product_of
 from rules.engine.sessions import regular_close
-from rules.market.models import Price, PriceTick, ReferencePrice, Settlement
+from rules.market.history import Wanted, last_ticks
+from rules.market.models import Price, ReferencePrice, Settlement
 from rules.market.quotes import take_close, take_reference, take_settlement
 from rules.market.reference import reference_on, whole_calendar
 
@@ -19,33 +20,31 @@ def prices_at(moment: datetime, contracts: Collection[str]) -> dict[str, Price]:
     """Unsaved rows. Each figure is one step down an index, however long the history."""
     if not contracts:
         return {}
-    ticks = PriceTick.objects.filter(contract=OuterRef("contract"), at__lte=moment).order_by("-at", "-id")
-    closes = ticks.filter(regular_day__isnull=False)
     settlements = Settlement.objects.filter(contract=OuterRef("contract")).order_by("-day", "-id")
     today = local_date(moment)
     found = list(
-        Price.objects.filter(contract__any=list(contracts))
-        .annotate(closed_on=_first(closes, "regular_day"))
-        .values_list(
+        Price.objects.filter(contract__any=list(contracts)).values_list(
             "contract",
-            _first(ticks.exclude(source=PriceTick.Source.LATE)),
-            _first(closes),
-            _first(closes.filter(regular_day__lt=OuterRef("closed_on"))),
             _first(settlements.filter(recorded_at__lte=moment, day__lte=today)),
             _first(settlements.filter(day__lt=today)),
             _first(settlements.filter(day=today)),
         )
     )
-    tick_by_id = PriceTick.objects.in_bulk({pk for row in found for pk in row[1:4] if pk})
-    settlement_by_id = Settlement.objects.in_bulk({pk for row in found for pk in row[4:] if pk})
+    names = [row[0] for row in found]
+    wanted = [each for name in names for each in (Wanted(name, False), Wanted(name, closes_before=date.max))]
+    ticks = last_ticks(moment, wanted)
+    lasts, closes = ({tick.contract: tick for tick in ticks[start::2] if tick} for start in (0, 1))
+    wanted = [Wanted(name, closes_before=tick.regular_day) for name, tick in closes.items()]
+    priors = {tick.contract: tick for tick in last_ticks(moment, wanted) if tick}
+    settlement_by_id = Settlement.objects.in_bulk({pk for row in found for pk in row[1:] if pk})
     rows = {}
-    for contract, last_id, close_id, prior_id, settlement_id, *since_ids in found:
+    for contract, settlement_id, *since_ids in found:
         row = Price(contract=contract)
-        if last := tick_by_id.get(last_id):
+        if last := lasts.get(contract):
             row.last, row.last_at = last.price, last.at
-        if close := tick_by_id.get(close_id):
+        if close := closes.get(contract):
             row.close, row.close_day = close.price, close.regular_day
-        if prior := tick_by_id.get(prior_id):
+        if prior := priors.get(contract):
             row.prior_close, row.prior_close_day = prior.price, prior.regular_day
         if settled := settlement_by_id.get(settlement_id):
             row.settlement, row.settlement_day = settled.price, settled.day
@@ -72,8 +71,8 @@ def _take_late(row: Price, settled: Settlement, moment: datetime) -> None:
 
 def price_at(contract: str, moment: datetime) -> tuple[Decimal, datetime] | None:
     """Its last price then, and since when it had stood."""
-    ticks = PriceTick.objects.filter(contract=contract, at__lte=moment).order_by("-at", "-id")
-    return ticks.values_list("price", "at").first()
+    (tick,) = last_ticks(moment, [Wanted(contract)])
+    return tick and (tick.price, tick.at)
 
 
 def opening_prices(day: date, calendar: Calendar, contracts: Collection[str]) -> dict[str, Decimal]:
@@ -97,5 +96,5 @@ def settlements_on(day: date, contracts: Collection[str] | None = None) -> dict[
     return {row.contract: row for row in rows}
 
 
-def _first(rows: Any, column: str = "id") -> Subquery:
-    return Subquery(rows.values(column)[:1])
+def _first(rows: Any) -> Subquery:
+    return Subquery(rows.values("id")[:1])

@@ -1,13 +1,16 @@
 from datetime import datetime, timedelta
+from math import inf
 from time import sleep
 
 from rules.foundation.clockwork import by_now, is_live, periodic
 from rules.market.models import HeldPrice
 from rules.market.services import release_due_prices
 from rules.market.services.calendar import alert_on_trading_while_closed
+from rules.market.services.packing import pack_ticks
 
 _BEFORE_THE_NEXT_BEAT = timedelta(seconds=1.5)
 _LONGEST_PAUSE_SECONDS = 0.05  # the monitor shares this queue
+_PACKING_TURN_SECONDS = 5
 
 
 def _next_release(after: datetime) -> datetime | None:
@@ -28,3 +31,9 @@ def release_held_prices(at: datetime) -> int:
 @periodic(30)
 def watch_closures(at: datetime) -> None:
     alert_on_trading_while_closed(at)
+
+
+@periodic(120)
+def pack_price_history(at: datetime) -> None:
+    if pack_ticks(at, _PACKING_TURN_SECONDS if is_live() else inf):
+        pack_price_history.kick()

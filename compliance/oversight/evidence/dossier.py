@@ -25,6 +25,7 @@ from rules.engine.account import AccountQuestion
 from rules.engine.calendar import ONE_DAY, moment
 from rules.engine.errors import InvalidInput
 from rules.engine.text import N_
+from rules.market.history import ticks_between
 from rules.market.models import PriceTick, Settlement
 
 LONGEST_PERIOD = timedelta(days=366)
@@ -151,13 +152,11 @@ class Dossier:
         rows = Settlement.objects.filter(contract__any=self.contracts, day__range=days)
         return list(rows.order_by("day", "contract", "pk"))
 
-    def ticks(self) -> QuerySet[PriceTick]:
+    def ticks(self) -> list[PriceTick]:
         """Every price around each notice of high risk and each liquidation."""
         moments = {n.issued_at for n in self.notices if n.kind == "high_risk"}
-        around = Q(pk__in=[])
-        for when in moments | {each.opened_at for each in self.liquidations}:
-            around |= Q(at__range=(when - PRICES_AROUND, when + PRICES_AROUND))
-        return PriceTick.objects.filter(around, contract__any=self.contracts).order_by("at", "pk")
+        moments |= {each.opened_at for each in self.liquidations}
+        return ticks_between(self.contracts, [(at - PRICES_AROUND, at + PRICES_AROUND) for at in moments])
 
     @cached_property
     def faults(self) -> list[Fault]:

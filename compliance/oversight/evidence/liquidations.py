@@ -24,7 +24,7 @@ from rules.engine.liquidation import Reason
 from rules.engine.risk import liquidation_ratio
 from rules.foundation.display import amount, as_text, badge, percent
 from rules.foundation.pages import Section, facts, paragraph, table
-from rules.market.models import PriceTick
+from rules.market.history import recent_ticks
 
 LAST_PRICES = 5
 ORDER_COLUMNS = ("reference", "contract", "lots", "status", "gateway", "sent_at", "filled_lots", "end_reason")
@@ -154,8 +154,8 @@ def _replayed(cause: Decision) -> str:
 def _last_prices(q: AccountQuestion) -> Section:
     rows = []
     for contract in sorted({position.contract for position in q.account.positions}):
-        ticks = PriceTick.objects.filter(contract=contract, at__lte=q.at).order_by("-at", "-pk")[:LAST_PRICES]
-        rows += [(contract, precisely(t.at), t.price, t.get_source_display()) for t in reversed(ticks)]
+        ticks = recent_ticks(contract, q.at, LAST_PRICES)
+        rows += [(contract, precisely(t.at), t.price, t.get_source_display()) for t in ticks]
     return table(_("The last prices before it"), [_("contract"), _("Time"), _("price"), _("kind")], rows)
 
 

@@ -2,6 +2,7 @@
 
 A seal takes every row that no earlier one has, in blocks. A block lists its ids, since a transaction that
 was still open may later commit a lower one, and its columns, since a later release may add some.
+A tick that was sealed and has since been packed is checked from its pack.
 """
 
 from collections.abc import Iterator, Sequence
@@ -13,7 +14,11 @@ from django.db import connection, models
 from accounts.book.models import LedgerEntry, Movement
 from compliance.oversight.integrity.faults import Fault
 from compliance.oversight.integrity.models import SealedBlock
-from rules.market.models.prices import FinalPrice, PriceTick, ReferencePrice, Settlement
+from rules.foundation.arrays import as_array
+from rules.foundation.locks import lock_name
+from rules.market.history import PACKING_LOCK
+from rules.market.models.prices import FinalPrice, PriceTick, ReferencePrice, Settlement, TickPack
+from rules.market.packing import DamagedPack, Unpacked
 
 # With True, a few bytes are kept for each row, so that the check can name the one that has changed.
 SEALED = {
@@ -23,10 +28,18 @@ SEALED = {
     FinalPrice: True,
     ReferencePrice: False,
     PriceTick: False,
+    TickPack: False,  # after the ticks, so that one that is packed meanwhile is not missed
 }
 ROWS_A_BLOCK = 50_000
 _MARK_BYTES = 4
 _EVERY_ID = f"{{[{-(2**63)},{2**63 - 1})}}"
+_UNPACKED = f"""
+    SELECT tick.id, price::numeric, contract, source, regular_day, actor,
+        timestamptz 'epoch' + (stamp || ' microseconds')::interval AS at
+    FROM unnest(%(packs)s::bigint[], %(ticks)s::bigint[], %(stamps)s::bigint[], %(prices)s::text[])
+        AS tick (pack_id, id, stamp, price)
+    JOIN {TickPack._meta.db_table} AS pack ON pack.id = pack_id
+    WHERE tick.id <@ %(ids)s::int8multirange"""
 
 
 class _Read(NamedTuple):
@@ -55,7 +68,11 @@ def seal_rows(seal_number: int) -> None:
 def changed_rows(block: SealedBlock) -> Iterator[Fault]:
     try:
         model = apps.get_model(block.model)
-        now = _read(model, block.columns, block.ids, None, bool(block.marks))
+        packed = _packed_ticks(block.ids) if model is PriceTick else None
+        now = _read(model, block.columns, block.ids, None, bool(block.marks), packed)
+    except DamagedPack:
+        yield Fault("rows_changed", TickPack._meta.db_table, block.seal_number)
+        return
     except (LookupError, ValueError):  # The block itself has been changed.
         yield Fault("seal_changed", "", block.seal_number)
         return
@@ -80,20 +97,48 @@ def _unsealed(label: str) -> str:
         return cursor.fetchone()[0]
 
 
-def _read(model: Any, columns: Sequence[str], ids: str, most: int | None, is_marked: bool) -> _Read:
+def _packed_ticks(ids: str) -> dict[str, Any] | None:
+    """The parameters of `_UNPACKED`. None is packed from now until the transaction ends."""
+    lock_name(PACKING_LOCK, shared=True)
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT lower(%(ids)s::int8multirange), upper(%(ids)s::int8multirange)", {"ids": ids})
+        lowest, beyond = cursor.fetchone()
+    ticks = [
+        (pack.pk, *tick)
+        for pack in TickPack.objects.filter(highest_id__gte=lowest, lowest_id__lt=beyond)
+        for each in [Unpacked(pack)]
+        for tick in zip(each.ids, each.stamps, each.prices, strict=True)
+        if lowest <= tick[0] < beyond
+    ]
+    if not ticks:
+        return None
+    columns = map(as_array, zip(*ticks, strict=True))
+    return dict(zip(("packs", "ticks", "stamps", "prices"), columns, strict=True))
+
+
+def _read(
+    model: Any,
+    columns: Sequence[str],
+    ids: str,
+    most: int | None,
+    is_marked: bool,
+    packed: dict[str, Any] | None = None,
+) -> _Read:
     fields = {field.column: field for field in model._meta.concrete_fields}
     values = ", ".join(_as_sealed(fields[column]) for column in columns)
     marks = f"string_agg(substr(sha256(line), 1, {_MARK_BYTES}), '' ORDER BY id)" if is_marked else "NULL"
+    line = f"convert_to(ROW({values})::text, 'UTF8')"
+    unpacked = f"UNION ALL SELECT id, {line} FROM ({_UNPACKED}) AS tick" if packed else ""
     with connection.cursor() as cursor:
         cursor.execute(
             f"""SELECT range_agg(int8range(id, id + 1))::text, count(*),
                     encode(sha256(COALESCE(string_agg(line, '\\x00' ORDER BY id), '')), 'hex'), {marks}
                 FROM (
                     SELECT id, line FROM unnest(%(ids)s::int8multirange) AS span, LATERAL (
-                        SELECT id, convert_to(ROW({values})::text, 'UTF8') AS line FROM {model._meta.db_table}
+                        SELECT id, {line} AS line FROM {model._meta.db_table}
                         WHERE id >= lower(span) AND id < upper(span) ORDER BY id LIMIT %(most)s) AS found
-                    ORDER BY id LIMIT %(most)s) AS block""",
-            {"ids": ids, "most": most},
+                    {unpacked} ORDER BY id LIMIT %(most)s) AS block""",
+            {"ids": ids, "most": most, **(packed or {})},
         )
         return _Read(*cursor.fetchone())
 
@@ -103,6 +148,8 @@ def _as_sealed(field: Any) -> str:
     column = connection.ops.quote_name(field.column)
     if isinstance(field, models.DateField):
         return f"trim_scale(extract(epoch FROM {column}))"
+    if isinstance(field, models.BinaryField):
+        return f"encode(sha256({column}), 'hex')"
     if field.db_type(connection).startswith(("varchar", "text")):
         return f"""to_json({column})::text"""  # always quoted: what counts as a space varies by locale
     return column

@@ -19,7 +19,8 @@ from rules.market import services
 from rules.market.admin.terms import Data
 from rules.market.checks import require_product
 from rules.market.forms import FinalPriceForm, PriceForm, SettlementForm, SpotForm
-from rules.market.models import FinalPrice, HeldFigure, HeldPrice, Price, PriceTick, Settlement
+from rules.market.history import END_OF_TIME, recent_ticks
+from rules.market.models import FinalPrice, HeldFigure, HeldPrice, Price, Settlement
 from rules.market.naming import contract_named
 from rules.market.past import settlements_on
 from rules.market.queries import final_prices, load_products
@@ -40,10 +41,8 @@ def _who(actor: str) -> str:
 
 
 def ticks_section(contract: str, until: datetime | None = None) -> Section:
-    ticks = PriceTick.objects.filter(contract=contract, **({"at__lte": until} if until else {}))
-    rows = [
-        (t.at, t.price, t.get_source_display(), _who(t.actor)) for t in ticks.order_by("-at", "-id")[:_RECENT]
-    ]
+    ticks = recent_ticks(contract, until or END_OF_TIME, _RECENT)
+    rows = [(t.at, t.price, t.get_source_display(), _who(t.actor)) for t in reversed(ticks)]
     return table(_("Recent prices"), [_("Time"), _("Price"), _("Kind"), _("Who")], rows)
 
 

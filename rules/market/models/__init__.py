@@ -1,7 +1,7 @@
 from rules.market.models.catalogue import CatalogueUpdate, LastTradingDay
 from rules.market.models.figures import HeldFigure
 from rules.market.models.guard import HeldPrice, PriceFilter
-from rules.market.models.prices import FinalPrice, Price, PriceTick, ReferencePrice, Settlement
+from rules.market.models.prices import FinalPrice, Price, PriceTick, ReferencePrice, Settlement, TickPack
 from rules.market.models.products import Specification
 from rules.market.models.reference import CalendarDay, ExchangeRate, Revision
 from rules.market.models.terms import Margin, PositionLimit, TermsChange
@@ -24,4 +24,5 @@ __all__ = [
     "Settlement",
     "Specification",
     "TermsChange",
+    "TickPack",
 ]

@@ -1,3 +1,4 @@
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -35,6 +36,8 @@ class Price(Kept):
 
 
 class PriceTick(AppendOnly):
+    """It moves into a `TickPack` once its day has ended. `rules.market.history` reads both."""
+
     class Source(models.TextChoices):
         TRADE = "trade", _("Market price")
         LATE = "late", _("Arrived after a newer price")
@@ -54,6 +57,30 @@ class PriceTick(AppendOnly):
 
     def __str__(self) -> str:
         return f"{self.contract} {self.price}"
+
+
+class TickPack(AppendOnly):
+    """Ticks of one day that differ only in their ids, times and prices, which are in `data`."""
+
+    first_at = models.DateTimeField()
+    last_at = models.DateTimeField()
+    lowest_id = models.BigIntegerField()
+    highest_id = models.BigIntegerField()
+    regular_day = models.DateField(null=True)
+    contract = models.CharField(max_length=40)
+    source = models.CharField(max_length=10, choices=PriceTick.Source)
+    actor = models.CharField(max_length=150)
+    data = models.BinaryField()  # see rules.market.packing
+
+    class Meta(AppendOnly.Meta):
+        default_permissions = ()
+        indexes = [
+            models.Index(fields=["contract", "last_at"], name="pack_by_contract"),
+            BrinIndex(fields=["lowest_id", "highest_id"], name="pack_by_ids"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.contract} {self.first_at}"
 
 
 class PublishedPrice(AppendOnly):

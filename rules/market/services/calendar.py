@@ -2,7 +2,7 @@ from collections.abc import Collection, Mapping
 from datetime import date, datetime, time, timedelta
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Subquery
+from django.db.models import Q
 
 from rules.alerts.services import clear_alerts, draft_alert, open_keys, raise_alert, replace_alerts
 from rules.decisions.services import record_act, subject_of
@@ -14,6 +14,7 @@ from rules.foundation.actors import Actor
 from rules.foundation.locks import lock_name
 from rules.foundation.proposals import require_reason
 from rules.market.decisions import CHAIN, MARKET_CLOSURE
+from rules.market.history import END_OF_TIME, Wanted, first_tick, last_ticks
 from rules.market.models import CalendarDay, HeldFigure, Price, PriceTick, Settlement
 from rules.market.reference import reference_on, whole_calendar
 from rules.market.services.figures import draft_figure, held_figures, hold_instead, lock_figures
@@ -202,13 +203,15 @@ def _settled(days: Collection[date]) -> set[date]:
 
 def _has_traded(since: datetime, until: datetime | None = None) -> bool:
     """Whether any price has moved. A feed goes on repeating its last prices while the market is shut."""
-    ticks = PriceTick.objects.filter(contract=OuterRef("contract")).order_by("-at", "-id")
-    trades = ticks.filter(at__gte=since, **({"at__lt": until} if until else {}))
-    trades = trades.exclude(source=PriceTick.Source.SETTLEMENT)
-    rows = Price.objects.filter(last_at__gte=since).annotate(
-        before=Subquery(ticks.filter(at__lt=since).values("price")[:1])
-    )
+    trades = ~Q(source=PriceTick.Source.SETTLEMENT)
     if until is not None:  # some regular sessions are still open when the first night begins
-        trades = trades.filter(regular_day=None)
-    moved = Exists(trades.exclude(price=OuterRef("before")))
-    return rows.filter(moved).exists() or rows.filter(Exists(trades), before=None).exists()
+        trades &= Q(regular_day=None)
+    end = until - timedelta.resolution if until else END_OF_TIME
+    names = list(Price.objects.filter(last_at__gte=since).values_list("contract", flat=True))
+    wanted = [*map(Wanted, names)]
+    befores, lasts = last_ticks(since - timedelta.resolution, wanted), last_ticks(end, wanted)
+    return any(
+        first_tick(name, since, end, among=trades, unlike=before and before.price)
+        for name, before, last in zip(names, befores, lasts, strict=True)
+        if last and last.at >= since
+    )

@@ -12,6 +12,7 @@ from django.urls import reverse
 from accounts.models import Account
 from compliance.liquidation.models import LiquidationOrder
 from compliance.notices.services import log_contact
+from compliance.oversight.evidence.archive import build_archive
 from compliance.oversight.evidence.dossier import Dossier
 from compliance.oversight.evidence.models import Pack
 from compliance.oversight.evidence.past import question_at
@@ -22,6 +23,8 @@ from compliance.scenarios.clock import Clock
 from rules.decisions.models import Decision
 from rules.foundation.actors import SYSTEM
 from rules.foundation.roles import Role
+from rules.market.models import PriceTick
+from rules.market.services.packing import pack_ticks
 from rules.policy.services import install_thresholds
 from tests.accounts.book import trading
 from tests.compliance.oversight.tampering import tamper
@@ -100,6 +103,16 @@ def test_it_does_not_flatter_a_notice_that_was_given_another_way(db, channel, re
     clock.run_until(trading.at("10:03"))
     text = report(account, trading.DAY, trading.DAY)
     assert verdict in text and ("✓ Told first" in text) == ("✓" in verdict) and dealer.name in text
+
+
+def test_the_evidence_is_the_same_once_its_prices_are_packed(wiped_out):
+    def evidence():
+        return build_archive(Dossier(wiped_out, DAY, DAY, LATER), "auditor")
+
+    before = evidence()
+    assert json.loads(zipfile.ZipFile(io.BytesIO(before)).read("data/prices.json"))
+    pack_ticks(LATER)
+    assert not PriceTick.objects.exists() and evidence() == before
 
 
 def test_an_outsider_can_check_the_zip_by_its_readme(wiped_out):

@@ -10,8 +10,9 @@ from compliance.oversight.integrity.models import SealedBlock, Verification
 from compliance.oversight.integrity.seals import make_seal
 from compliance.oversight.integrity.services import verify_history
 from rules.foundation.roles import Role
-from rules.market.models import PriceTick
-from tests.accounts.book.trading import CALL, TX, at, by_system, fill, open_market, pay, push
+from rules.market.models import PriceTick, TickPack
+from rules.market.services.packing import pack_ticks
+from tests.accounts.book.trading import CALL, TX, WEDNESDAY, at, by_system, fill, open_market, pay, push
 from tests.compliance.oversight.tampering import tamper
 from tests.factories import make_account
 
@@ -127,3 +128,46 @@ def test_a_lifted_trigger_is_a_fault(lifting):
         cursor.execute("SELECT tgname FROM pg_trigger WHERE tgname LIKE '%only_by_the_ledger%'")
         tamper(lifting.format(name=cursor.fetchone()[0]))
     assert faults() == {("trigger_lifted", "book_balance", "only_by_the_ledger")}
+
+
+def pack():
+    pack_ticks(at("06:00", WEDNESDAY))
+    assert TickPack.objects.exists() and not PriceTick.objects.exists()
+
+
+def test_seals_still_verify_as_their_ticks_are_packed():
+    push({TX: "20050.50"}, "10:00:00.000001")
+    seal()
+    pack_ticks(at("10:00"))  # Monday's, so that a block has some of each
+    assert TickPack.objects.exists() and PriceTick.objects.exists() and faults() == set()
+    push({TX: 20060}, "10:30")
+    pack()
+    assert faults() == set()
+    seal()
+    assert faults() == set()
+
+
+@pytest.mark.parametrize("sealed_loose", [True, False])
+@pytest.mark.parametrize(
+    "change",
+    [
+        "DELETE FROM market_tickpack WHERE source = 'settlement'",
+        "UPDATE market_tickpack SET data = (SELECT data FROM market_tickpack ORDER BY id LIMIT 1)",
+        "UPDATE market_tickpack SET data = 'nothing'",
+        "UPDATE market_tickpack SET last_at = last_at + interval '1 day'",
+        "UPDATE market_tickpack SET contract = 'TX 203001'",
+    ],
+)
+def test_packed_prices_cannot_be_changed_unseen(change, sealed_loose):
+    for step in (seal, pack) if sealed_loose else (pack, seal):
+        step()
+    tamper(change)
+    assert {fault[0] for fault in faults()} == {"rows_changed"}
+
+
+def test_packing_does_not_make_a_changed_price_good():
+    seal()
+    tamper("UPDATE market_pricetick SET price = price + 1")
+    pack()
+    seal()
+    assert {fault[0] for fault in faults()} == {"rows_changed"}
