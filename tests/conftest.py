@@ -6,6 +6,7 @@ from django.db.backends.postgresql.operations import DatabaseOperations
 from hypothesis import HealthCheck, settings
 
 from compliance.runtime.scratch import scratch_database
+from rules.foundation import packing
 from tests.browser import visit  # noqa: F401
 from tests.floor import floor  # noqa: F401
 from tests.servers import mail_server, order_gateway, redis_server, site, sms_gateway  # noqa: F401
@@ -41,6 +42,11 @@ def _let_the_test_database_be_emptied():
 def _uploads_in_a_scratch_folder(settings, tmp_path_factory):
     settings.MEDIA_ROOT = tmp_path_factory.getbasetemp() / "uploads"
     settings.SEAL_FOLDER = tmp_path_factory.getbasetemp() / "seals" / uuid4().hex
+
+
+@pytest.fixture(autouse=True)
+def _packing_owes_nothing_to_earlier_tests():
+    packing.forget_samples()
 
 
 @pytest.fixture

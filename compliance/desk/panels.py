@@ -40,8 +40,10 @@ def overview(request: HttpRequest, account: Account, at: datetime) -> list[Secti
 
 
 def _chart(account: Account, now: dict[str, Decimal], at: datetime) -> list[Section]:
-    decided = Decision.objects.filter(account_id=account.pk, kind__in=("close", "risk")).order_by("-pk")
-    points = list(decided.values_list("at", "figures")[:_CHARTED])[::-1]
+    closes = account.closes.order_by("-day").values_list("decision__at", "decision__figures")
+    risks = Decision.objects.filter(account_id=account.pk, kind="risk").order_by("-pk")
+    latest = [*closes[:_CHARTED], *risks.values_list("at", "figures")[:_CHARTED]]
+    points = sorted(latest, key=lambda point: point[0], reverse=True)[:_CHARTED][::-1]
     if not points:
         return []
     since = points[0][0]

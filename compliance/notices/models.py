@@ -14,6 +14,7 @@ from compliance.notices.wording.checks import check_wording
 from rules.decisions.models import Decision
 from rules.engine.text import N_
 from rules.foundation.mode import Shadowed, marked
+from rules.foundation.packing import PackableText, PackField
 from rules.foundation.records import AppendOnly, Editable, Kept
 
 __all__ = ["UNSENT", "Attempt", "Letterhead", "Medium", "Notice", "NoticeKind", "NoticeTemplate", "Telling"]
@@ -91,9 +92,10 @@ class Notice(Kept, Shadowed):
     decision = models.ForeignKey(
         Decision, models.PROTECT, null=True, related_name="+", verbose_name=_("decision"), db_index=False
     )
-    subject = models.TextField(_("subject line"))
-    body = models.TextField(_("full text"))
-    short_text = models.TextField(_("SMS text"), blank=True)
+    subject = PackableText(_("subject line"), part=0)
+    body = PackableText(_("full text"), part=1)
+    short_text = PackableText(_("SMS text"), part=2, blank=True)
+    packed = PackField()
     channels = ArrayField(models.CharField(max_length=20, choices=Medium), verbose_name=_("agreed channels"))
     priority = models.SmallIntegerField()
     issued_at = models.DateTimeField(_("issued"))
@@ -136,6 +138,7 @@ class Notice(Kept, Shadowed):
                     "subject",
                     "body",
                     "short_text",
+                    "packed",
                     "channels",
                     "issued_at",
                 ],

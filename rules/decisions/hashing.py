@@ -20,7 +20,10 @@ def digest_of(value: Any) -> str:
     return sha256(stored_form(value)).hexdigest()
 
 
-def hash_of(decision: Decision) -> str:
+def hash_of(decision: Decision, content: bytes | None = None) -> str:
+    """`content` is the stored form of its inputs, figures and checks together, for a caller who has it."""
+    if content is None:
+        content = stored_form([decision.inputs, decision.figures, decision.checks])
     return digest_of(
         [
             decision.previous_hash,
@@ -35,9 +38,7 @@ def hash_of(decision: Decision) -> str:
             decision.user_id,
             decision.rulebook,
             decision.policy_version,
-            decision.inputs,
-            decision.figures,
-            decision.checks,
+            msgspec.Raw(content[1:-1]),
             *(["shadow"] if decision.shadow else []),
         ]
     )

@@ -4,6 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from rules.decisions.kinds import Kind, all_kinds
 from rules.foundation.mode import Shadowed, marked
+from rules.foundation.packing import PackableHash, PackableJSON, PackField
 from rules.foundation.records import AppendOnly, Kept
 
 FIRM_CHAIN = "firm"
@@ -31,7 +32,8 @@ class SharedInput(AppendOnly):
     """A market or a set of thresholds, kept once under its hash however many decisions used it."""
 
     digest = models.CharField(max_length=64, primary_key=True)
-    body = models.JSONField()
+    body = PackableJSON(part=0)
+    packed = PackField()
 
     class Meta(AppendOnly.Meta):
         default_permissions = ()
@@ -69,11 +71,13 @@ class Decision(AppendOnly, Shadowed):
     )
     rulebook = models.CharField(_("rulebook"), max_length=20, blank=True)
     policy_version = models.CharField(_("policy version"), max_length=80, blank=True)
-    inputs = models.JSONField()
-    figures = models.JSONField()
-    checks = models.JSONField()
-    previous_hash = models.CharField(max_length=64, blank=True)
-    hash = models.CharField(_("hash"), max_length=64)
+    inputs = PackableJSON(part=0)
+    figures = PackableJSON(part=1)
+    checks = PackableJSON(part=2)
+    previous_hash = PackableHash(part=1, max_length=64, blank=True)
+    hash = PackableHash(_("hash"), part=0, max_length=64)
+    packed = PackField()
+    hashes = PackField()
 
     class Meta(AppendOnly.Meta):
         verbose_name = _("decision")
@@ -81,12 +85,13 @@ class Decision(AppendOnly, Shadowed):
         constraints = [models.UniqueConstraint(fields=["chain", "sequence"], name="one_decision_per_link")]
         indexes = [
             models.Index(fields=["account_id", "-id"], name="decision_by_account"),
-            models.Index(fields=["kind", "at", "id"], name="decision_by_kind"),
+            # Without the id, a whole batch shares one entry.
+            models.Index(fields=["kind", "at"], name="decision_by_kind_and_time"),
             # What an account's page picks out from among a busy trader's accepted orders.
             models.Index(
                 fields=["account_id", "-id"],
-                name="notable_by_account",
-                condition=models.Q(kind__in=["close", "risk"]) | models.Q(outcome="rejected"),
+                name="adverse_by_account",
+                condition=models.Q(kind="risk") | models.Q(outcome="rejected"),
             ),
             models.Index(fields=["subject"], name="decision_by_subject", condition=~models.Q(subject="")),
         ]

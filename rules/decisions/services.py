@@ -1,24 +1,25 @@
 """Writes decisions. Call it inside the transaction that acts on them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
+from functools import cache
+from hashlib import sha256
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import msgspec
 from django.db import models, transaction
 
-from rules.decisions.hashing import digest_of, hash_of, stored_form
+from rules.decisions.appending import Entry, Part, append
+from rules.decisions.hashing import stored_form
 from rules.decisions.kinds import Kind
-from rules.decisions.models import FIRM_CHAIN, Chain, Decision, SharedInput, account_chain
+from rules.decisions.models import FIRM_CHAIN, Decision, account_chain
 from rules.decisions.signals import decisions_recorded
 from rules.engine.house_rules.rule import RuleSet
 from rules.engine.verdicts import Verdict
-from rules.foundation import prepared
 from rules.foundation.actors import Actor
-from rules.foundation.arrays import as_array
-from rules.foundation.bulk import insert_all
 
 SHARED_FIELDS = ("market", "thresholds", "house_rules")
 REFERENCE = "$shared"
@@ -29,6 +30,7 @@ def _no_floats(text: str) -> None:
 
 
 _decode = msgspec.json.Decoder(float_hook=_no_floats).decode
+_FRACTION, _EXPONENT = re.compile(rb"\.\d+[,\]}]"), re.compile(rb"e[-+]?\d+[,\]}]")  # how a float ends
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,37 +72,28 @@ def record_all(drafts: Sequence[Draft], *, actor: Actor, at: datetime) -> list[D
     """Any number of decisions, in order, in a fixed number of statements."""
     if not drafts:
         return []
-    ends = _lock_chains({draft.chain_name for draft in drafts})
-    shared = _SharedInputs()
-    decisions = []
+    shared, entries = _SharedInputs(), []
     for draft in drafts:
-        chain = draft.chain_name
-        length, head = ends[chain]
-        thresholds = getattr(draft.question, "thresholds", None)
+        verdict, thresholds = draft.verdict, getattr(draft.question, "thresholds", None)
+        content = stored_form([shared.take_from(draft.question), verdict.figures, verdict.checks])
+        if _FRACTION.search(content) or _EXPONENT.search(content):
+            _decode(content)  # to refuse it, unless it was only inside a string
         decision = Decision(
-            chain=chain,
-            sequence=length + 1,
+            chain=draft.chain_name,
             account_id=draft.account_id,
             subject=draft.subject,
             kind=draft.kind.name,
-            outcome=str(draft.verdict.outcome),
+            outcome=str(verdict.outcome),
             at=at,
             actor=actor.name,
             user_id=actor.user_id,
             rulebook=thresholds.rulebook if thresholds else "",
             policy_version=thresholds.policy_version if thresholds else "",
-            inputs=as_stored(shared.take_from(draft.question)),
-            figures=as_stored(draft.verdict.figures),
-            checks=as_stored(draft.verdict.checks),
-            previous_hash=head,
             shadow=draft.shadow,
         )
-        decision.hash = hash_of(decision)
-        ends[chain] = (decision.sequence, decision.hash)
-        decisions.append(decision)
-    shared.save()
-    insert_all(decisions)
-    _move_chains(ends)
+        entries.append(Entry(decision, content))
+    append(entries, shared.parts, at)
+    decisions = [entry.decision for entry in entries]
     decisions_recorded.send(Decision, decisions=decisions)
     return decisions
 
@@ -109,63 +102,37 @@ def as_stored(value: Any) -> Any:
     return _decode(stored_form(value))
 
 
-_committed: WeakKeyDictionary[RuleSet, str] = WeakKeyDictionary()  # each with its digest
+_rule_sets: WeakKeyDictionary[RuleSet, Part] = WeakKeyDictionary()  # each is large, and lasts for months
 
 
 class _SharedInputs:
     def __init__(self) -> None:
-        self._digests: dict[int, str] = {}
-        self._bodies: dict[str, Any] = {}
+        self._parts: dict[int, Part] = {}
+
+    @property
+    def parts(self) -> list[Part]:
+        return list(self._parts.values())
 
     def take_from(self, question: Any) -> dict[str, Any]:
         if question is None:
             return {}
-        inputs = {field.name: getattr(question, field.name) for field in fields(question)}
+        inputs = {name: getattr(question, name) for name in _names_in(type(question))}
         for name in SHARED_FIELDS:
-            if (part := inputs.get(name)) is not None:
-                if id(part) not in self._digests:
-                    self._digests[id(part)] = self._add(part)
-                inputs[name] = {REFERENCE: self._digests[id(part)]}
+            if (value := inputs.get(name)) is not None:
+                if id(value) not in self._parts:
+                    self._parts[id(value)] = _part(name, value)
+                inputs[name] = {REFERENCE: self._parts[id(value)].digest}
         return inputs
 
-    def _add(self, part: Any) -> str:
-        """A set of rules is large and lasts for months, so once it is committed it is not sent again."""
-        if isinstance(part, RuleSet) and part in _committed:
-            return _committed[part]
-        body = as_stored(part)
-        self._bodies[digest := digest_of(body)] = body
-        if isinstance(part, RuleSet):
-            transaction.on_commit(lambda: _committed.setdefault(part, digest))
-        return digest
 
-    def save(self) -> None:
-        if not self._bodies:
-            return
-        prepared.run(
-            f"""INSERT INTO {SharedInput._meta.db_table} (digest, body)
-                SELECT key, value FROM jsonb_each(%s::jsonb) ORDER BY key ON CONFLICT DO NOTHING""",
-            [stored_form(self._bodies).decode()],
-        )
+@cache
+def _names_in(question: type) -> list[str]:
+    return [field.name for field in fields(question)]
 
 
-def _lock_chains(names: set[str]) -> dict[str, tuple[int, str]]:
-    """In order of name, so that two batches cannot wait for each other."""
-    rows = prepared.run(
-        f"""INSERT INTO {Chain._meta.db_table} AS chain (name, length, head)
-            SELECT name, 0, '' FROM unnest(%s::text[]) AS name
-            ON CONFLICT (name) DO UPDATE SET length = chain.length
-            RETURNING name, length, head""",
-        [as_array(sorted(names))],
-    )
-    return {name: (length, head) for name, length, head in rows}
-
-
-def _move_chains(ends: Mapping[str, tuple[int, str]]) -> None:
-    lengths, heads = zip(*ends.values(), strict=True)
-    prepared.run(
-        f"""UPDATE {Chain._meta.db_table} AS chain SET length = moved.length, head = moved.head
-            FROM unnest(%s::text[], %s::bigint[], %s::text[]) AS moved (name, length, head)
-            WHERE chain.name = moved.name""",
-        [as_array(ends), as_array(lengths), as_array(heads)],
-        keep_plan=len(ends) == 1,
-    )
+def _part(name: str, value: Any) -> Part:
+    if isinstance(value, RuleSet) and value in _rule_sets:
+        return _rule_sets[value]
+    text = stored_form(as_stored(value))
+    part = Part(name, sha256(text).hexdigest(), text)
+    return _rule_sets.setdefault(value, part) if isinstance(value, RuleSet) else part

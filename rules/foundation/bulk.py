@@ -1,19 +1,23 @@
 """Writes many rows in one statement, several times faster than bulk_create and bulk_update."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from itertools import islice
 from operator import attrgetter
 from typing import Any, TypeVar
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import connection, models
 
 from rules.foundation import prepared
-from rules.foundation.arrays import as_array
+from rules.foundation.arrays import CSV_OPTIONS, as_array, as_csv
 from rules.foundation.fields import canonical_json
 from rules.foundation.numbering import stand_in_ids
+from rules.foundation.packing import Packable
 
 T = TypeVar("T")
 _ROWS_THAT_OUTDATE_PLANS = 100
+_ROWS_A_WRITE = 500  # the server stores these while the next are written
 
 
 def reserve_ids(model: type[models.Model], count: int) -> list[int]:
@@ -31,14 +35,32 @@ def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[
     if "id" not in columns and isinstance(model._meta.pk, models.BigAutoField) and stand_in_ids(1):
         columns, rows = ["id", *columns], ([*stand_in_ids(1), *row] for row in rows)
     quote = connection.ops.quote_name
-    statement = f"COPY {quote(model._meta.db_table)} ({', '.join(map(quote, columns))}) FROM STDIN"
+    table, names = quote(model._meta.db_table), ", ".join(map(quote, columns))
     with connection.cursor() as cursor, connection.wrap_database_errors:
-        with cursor.cursor.copy(statement) as copy:
-            for row in rows:
-                copy.write_row(row)
+        with cursor.cursor.copy(f"COPY {table} ({names}) FROM STDIN ({CSV_OPTIONS})") as copy:
+            for some in chunks(rows, _ROWS_A_WRITE):
+                copy.write(as_csv(_with_literals(model, columns, some)))
         # A foreign key's check keeps its plan. One made while this table was small reads all of it each time.
         if cursor.cursor.rowcount >= _ROWS_THAT_OUTDATE_PLANS:
             cursor.cursor.execute("DISCARD PLANS")
+
+
+def _with_literals(
+    model: type[models.Model], columns: Sequence[str], rows: Sequence[Sequence[Any]]
+) -> Sequence[Sequence[Any]]:
+    """Arrays and bytes as PostgreSQL writes them. JSON has its own way with those."""
+    for field in model._meta.concrete_fields:
+        if field.column in columns and isinstance(field, ArrayField | models.BinaryField):
+            place, write = columns.index(field.column), as_array if isinstance(field, ArrayField) else _hex
+            rows = [row if type(row) is list else list(row) for row in rows]
+            for row in rows:
+                if row[place] is not None:
+                    row[place] = write(row[place])  # type: ignore[index]
+    return rows
+
+
+def _hex(value: Any) -> str:
+    return "\\x" + value.hex()
 
 
 def insert_all(objects: Sequence[models.Model]) -> None:
@@ -53,34 +75,53 @@ def insert_all(objects: Sequence[models.Model]) -> None:
         unnumbered = [item for item in objects if item.pk is None]
         for item, pk in zip(unnumbered, reserve_ids(model, len(unnumbered)), strict=True):
             item.pk = pk
-    fields = model._meta.concrete_fields
-    values = attrgetter(*(field.attname for field in fields))
-    json_columns = [index for index, field in enumerate(fields) if isinstance(field, models.JSONField)]
+    columns, cells_of = _layout(model, with_key=True)
+    copy_rows(model, columns, map(cells_of, objects))
+    mark_saved(objects)
 
+
+def _insert_one(item: models.Model) -> None:
+    """One exchange with the server, where taking an id and copying need three."""
+    columns, places, values = insert_parts(item)
+    statement = f"INSERT INTO {item._meta.db_table} ({columns}) VALUES ({places}) RETURNING id"
+    item.pk = prepared.run(statement, values)[0][0]
+    mark_saved([item])
+
+
+def insert_parts(item: models.Model) -> tuple[str, str, list[Any]]:
+    """For a statement that inserts it and leaves its id to the database: columns, placeholders and values."""
+    columns, cells_of = _layout(type(item), with_key=False)
+    return ", ".join(f'"{name}"' for name in columns), ", ".join(["%s"] * len(columns)), cells_of(item)
+
+
+def mark_saved(objects: Iterable[models.Model]) -> None:
     alias = connection.alias
-
-    def row(item: models.Model) -> list[Any]:
+    for item in objects:
         item._state.adding, item._state.db = False, alias
+
+
+@cache
+def _layout(model: type[models.Model], *, with_key: bool) -> tuple[list[str], Callable[[Any], list[Any]]]:
+    """The columns, and what gives an object's values for them."""
+    fields = [field for field in model._meta.concrete_fields if with_key or not field.primary_key]
+    names = [field.attname for field in fields]
+    values = attrgetter(*names)
+    json_columns = [index for index, field in enumerate(fields) if isinstance(field, models.JSONField)]
+    packable = [
+        (index, names.index(each.pack)) for index, each in enumerate(fields) if isinstance(each, Packable)
+    ]
+
+    def cells_of(item: models.Model) -> list[Any]:
         cells = list(values(item))
+        for index, pack in packable:
+            if cells[pack] is not None:
+                cells[index] = None
         for index in json_columns:
             if cells[index] is not None:
                 cells[index] = canonical_json(cells[index]).decode()
         return cells
 
-    copy_rows(model, [str(field.column) for field in fields], map(row, objects))
-
-
-def _insert_one(item: models.Model) -> None:
-    """One exchange with the server, where taking an id and copying need three."""
-    fields = [field for field in item._meta.concrete_fields if not field.primary_key]
-    values = [getattr(item, field.attname) for field in fields]
-    for index, field in enumerate(fields):
-        if isinstance(field, models.JSONField) and values[index] is not None:
-            values[index] = canonical_json(values[index]).decode()
-    columns, places = ", ".join(f'"{field.column}"' for field in fields), ", ".join(["%s"] * len(fields))
-    statement = f"INSERT INTO {item._meta.db_table} ({columns}) VALUES ({places}) RETURNING id"
-    item.pk = prepared.run(statement, values)[0][0]
-    item._state.adding, item._state.db = False, connection.alias
+    return [str(field.column) for field in fields], cells_of
 
 
 def update_all(objects: Sequence[models.Model], names: Sequence[str]) -> None:

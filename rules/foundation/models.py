@@ -1,6 +1,8 @@
 from django.conf import settings
 from django.db import models
 
+from rules.foundation.records import AppendOnly
+
 
 class IdempotentRequest(models.Model):
     """The answer given to a POST that carried an Idempotency-Key."""
@@ -32,3 +34,18 @@ class Mode(models.Model):
 
     def __str__(self) -> str:
         return "shadow" if self.shadow else "live"
+
+
+class PackingDictionary(AppendOnly):
+    """What a month's rows of one family have in common. See `packing`."""
+
+    key = models.BigIntegerField(primary_key=True)  # the start of a SHA-256 of the other three
+    family = models.CharField(max_length=80)
+    month = models.IntegerField(db_index=True)  # as 202506
+    body = models.BinaryField()
+
+    class Meta(AppendOnly.Meta):
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.family} {self.month}"

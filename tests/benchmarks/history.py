@@ -16,12 +16,12 @@ BUSY_EVERY = 50  # one account, as busy as a market maker's, has this share of t
 
 _COPIES = f"""
     INSERT INTO decisions_decision (id, chain, sequence, account_id, subject, kind, outcome, at, actor,
-        rulebook, policy_version, inputs, figures, checks, previous_hash, hash)
+        rulebook, policy_version, inputs, figures, checks, previous_hash, hash, packed, hashes)
     SELECT %(last_id)s + n, 'history', n,
         CASE WHEN mod(n, {BUSY_EVERY}) = 0 THEN %(busy)s
             ELSE %(first_account)s + mod(abs(hashint8(n)::bigint), %(accounts)s) END,
         '', kind, outcome, %(now)s - interval '{DAYS} days' * (1 - n::float / %(count)s), actor,
-        rulebook, '', '{{}}', figures, '[]', hash, hash
+        rulebook, '', '{{}}', figures, '[]', hash, hash, packed, hashes
     FROM (SELECT generate_series(%(start)s::bigint, %(end)s) AS n) AS serial
     JOIN decisions_decision AS real ON real.id = CASE WHEN mod(n, 5) = 1 THEN %(other)s ELSE %(order)s END
         AND real.id IN (%(other)s, %(order)s)"""

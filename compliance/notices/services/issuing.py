@@ -21,8 +21,9 @@ from rules.engine.errors import Refusal
 from rules.engine.text import N_
 from rules.foundation.actors import SYSTEM, Actor
 from rules.foundation.bulk import insert_all
-from rules.foundation.fields import to_stored
+from rules.foundation.fields import canonical_json, to_stored
 from rules.foundation.mode import is_shadow
+from rules.foundation.packing import Packer
 
 SUPERSEDED = "superseded"
 AUTOMATIC = frozenset({Medium.SMS.value, Medium.EMAIL.value})
@@ -66,6 +67,7 @@ def issue_notices(drafts: Sequence[NoticeDraft], at: datetime) -> list[Notice]:
             known[identity] = notice = _write(draft, contacts[draft.account_id], writer, at)
             new.append(notice)
             fresh.append(draft)
+    _pack(new, at)
     if shadow:
         for notice in new:
             notice.shadow, notice.for_staff = True, False
@@ -161,6 +163,13 @@ def _write(draft: NoticeDraft, contact: Any, writer: Writer, at: datetime) -> No
         due_at=at + timedelta(seconds=handling.patience),
         for_staff=AUTOMATIC.isdisjoint(channels),
     )
+
+
+def _pack(notices: Sequence[Notice], at: datetime) -> None:
+    packer = Packer(at)
+    for notice in notices:
+        words = canonical_json([notice.subject, notice.body, notice.short_text])
+        notice.packed = packer.pack(f"notice:{notice.kind}", words)
 
 
 def _outgoing(notice: Notice, contact: Any) -> list[Outgoing]:

@@ -19,13 +19,15 @@ from rules.decisions.hashing import stored_form
 from rules.decisions.models import SharedInput
 from rules.decisions.services import REFERENCE, SHARED_FIELDS
 from rules.engine.calendar import TAIPEI
+from rules.foundation.packing import PackField
 
 SUMS = "SHA256SUMS"
 _HERE = Path(__file__).parent
 
 
 def _row(record: models.Model) -> dict[str, Any]:
-    return {field.attname: getattr(record, field.attname) for field in record._meta.concrete_fields}
+    fields = [field for field in record._meta.concrete_fields if not isinstance(field, PackField)]
+    return {field.attname: getattr(record, field.attname) for field in fields}
 
 
 def _notice_row(notice: Notice) -> dict[str, Any]:

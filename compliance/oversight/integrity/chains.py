@@ -7,11 +7,11 @@ from operator import attrgetter
 
 from compliance.oversight.integrity.faults import Fault
 from compliance.oversight.integrity.models import SealedEnd
+from rules.decisions.appending import End
 from rules.decisions.hashing import hash_of
 from rules.decisions.models import Chain, Decision, SharedInput
 from rules.decisions.services import REFERENCE, SHARED_FIELDS
-
-End = tuple[int, str]
+from rules.foundation.packing import forget_dictionaries
 
 
 class Walk:
@@ -30,6 +30,7 @@ class Walk:
         return {name: (length, head) for name, length, head in rows}
 
     def faults(self) -> Iterator[Fault]:
+        forget_dictionaries()
         sealed: dict[str, dict[int, str]] = defaultdict(dict)
         for chain, length, head in SealedEnd.objects.filter(**self._where("chain")).values_list(
             "chain", "length", "head"

@@ -1,44 +1,13 @@
-from dataclasses import dataclass
-from datetime import date
-from decimal import Decimal
-
 import pytest
 from django.db import DatabaseError, connection, transaction
 
 from rules.decisions.hashing import hash_of
-from rules.decisions.kinds import Kind
 from rules.decisions.models import Chain, Decision, SharedInput
 from rules.decisions.replay import question_of, replay
 from rules.decisions.services import Draft, decide, record_act, record_all
-from rules.engine.thresholds import Thresholds
-from rules.engine.verdicts import Verdict, at_least
-from rules.foundation.actors import SYSTEM
-from rules.rulebooks import thresholds_on
-from tests.factories import taipei
+from tests.rules.decisions.wealth import NOW, WEALTH, judge_wealth, question
 
 pytestmark = pytest.mark.django_db
-AT = taipei("2025-03-11 10:00")
-NOW = {"actor": SYSTEM, "at": AT}
-
-
-@dataclass(frozen=True)
-class WealthQuestion:
-    wealth: Decimal
-    thresholds: Thresholds
-
-
-def judge_wealth(question):
-    check = at_least("wealth", "Wealth", question.wealth, question.thresholds.senior_min_wealth, "Q13")
-    return Verdict(
-        "enough" if check.passed else "short", {"short_by": check.required - check.actual}, (check,)
-    )
-
-
-WEALTH = Kind("test_wealth", "Wealth", question=WealthQuestion, rule=judge_wealth)
-
-
-def question(wealth):
-    return WealthQuestion(Decimal(wealth), thresholds_on(date(2025, 3, 11)))
 
 
 def test_a_stored_decision_replays_to_the_same_answer():
@@ -77,6 +46,11 @@ def test_the_database_refuses_to_change_a_decision(statement):
         cursor.execute(statement.format(Decision._meta.db_table))
 
 
-def test_a_float_is_never_recorded():
+@pytest.mark.parametrize("amount", [0.1, 5.0, -1e16, 1.5e300, 1e-7, [2.5, 1], [1e22]])
+def test_a_float_is_never_recorded(amount):
     with pytest.raises(ValueError, match="cannot hold the float"):
-        record_act(WEALTH, "noted", {"amount": 0.1}, **NOW)
+        record_act(WEALTH, "noted", {"amount": amount}, **NOW)
+
+
+def test_words_that_end_like_a_float_are_recorded():
+    assert record_act(WEALTH, "noted", {"note": "[0.1, 1e5]"}, **NOW).figures == {"note": "[0.1, 1e5]"}
