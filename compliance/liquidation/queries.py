@@ -23,9 +23,12 @@ def uncovered(questions: Mapping[int, AccountQuestion]) -> set[int]:
         "account_id", "contract", F("lots") - F("filled_lots")
     ):
         cover[account_id, contract, lots > 0] += lots
+    covered = {account_id for account_id, _contract, _buys in cover}
 
     def lacks_cover(account_id: int, q: AccountQuestion) -> bool:
         actionable = actionable_contracts(q)
+        if account_id not in covered:
+            return bool(actionable)
         return any(
             name in actionable and closable(lots, cover[account_id, name, buys]) != -lots
             for (name, buys), lots in room_to_close(q.account.positions).items()

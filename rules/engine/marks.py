@@ -41,6 +41,7 @@ class Instrument:
     margins: dict[Any, Any] = field(default_factory=dict)  # of one lot, by surcharge
     at: datetime = _LONG_AGO
     _ended: bool | None = None
+    _actionable: dict[bool, bool] = field(default_factory=dict, init=False)
 
     def prices(self) -> tuple[Decimal, Decimal]:
         """The mark and the risk mark. A series with no settlement yet can only have been opened tonight."""
@@ -72,7 +73,10 @@ class Instrument:
 
     def is_actionable(self, checklist_signed: bool) -> bool:
         """Whether a position in it may bring a notice or be liquidated now."""
-        return is_actionable(self.product, self.session.phase, checklist_signed) and not self.has_ended
+        if (known := self._actionable.get(checklist_signed)) is None:
+            known = is_actionable(self.product, self.session.phase, checklist_signed) and not self.has_ended
+            self._actionable[checklist_signed] = known
+        return known
 
     def no_price(self) -> MissingData:
         return MissingData(
@@ -107,16 +111,21 @@ class Board:
             found = self._instruments[name] = self._describe(parse_contract(name), quote)
         return found
 
+    def session_of(self, product: Product) -> tuple[Session, date]:
+        """With its trading day."""
+        if product.code not in self._sessions:
+            calendar = self.market.calendar
+            session = session_at(product, calendar, self.at)
+            # The close is about the day that has ended, however late in the night it runs.
+            day = session.day if self.at_settlement else trading_day(product, calendar, self.at)
+            self._sessions[product.code] = session, day
+        return self._sessions[product.code]
+
     def _describe(self, contract: Contract, quote: Quote) -> Instrument:
         market = self.market
         product = product_for(market, contract)
         rate = market.rate(product.currency)
-        if product.code not in self._sessions:
-            session = session_at(product, market.calendar, self.at)
-            # The close is about the day that has ended, however late in the night it runs.
-            day = session.day if self.at_settlement else trading_day(product, market.calendar, self.at)
-            self._sessions[product.code] = session, day
-        session, day = self._sessions[product.code]
+        session, day = self.session_of(product)
         instrument = Instrument(
             contract=contract,
             product=product,

@@ -10,4 +10,5 @@ def notice_session(q: AccountQuestion) -> str:
     """The latest to have opened among what is actionable. Later sessions sort after earlier ones."""
     board = board_for(q.market, q.at)
     sessions = (board[contract].session for contract in actionable_contracts(q))
-    return max(f"{each.day} {'2 night' if each.phase is Phase.NIGHT else '1 regular'}" for each in sessions)
+    day, is_night = max((each.day, each.phase is Phase.NIGHT) for each in sessions)
+    return f"{day} {'2 night' if is_night else '1 regular'}"

@@ -20,7 +20,7 @@ from rules.engine.liquidation import (
     plan_liquidation,
     planned_orders,
 )
-from rules.engine.sessions import session_at
+from rules.engine.marks import board_for
 from rules.engine.text import N_
 from rules.engine.verdicts import Verdict
 from rules.foundation.actors import SYSTEM
@@ -132,7 +132,7 @@ def adopt(
 
 def next_phase(q: AccountQuestion) -> datetime:
     """When a product that the account holds next opens or closes."""
-    market = q.market
+    market, board = q.market, board_for(q.market, q.at)
     codes = {product_of(position.contract) for position in q.account.positions} & market.products.keys()
-    changes = (session_at(market.products[code], market.calendar, q.at).until for code in codes)
+    changes = (board.session_of(market.products[code])[0].until for code in codes)
     return min(changes, default=q.at + _LONGEST_SLEEP)

@@ -27,6 +27,7 @@ class Dispatch:
         self._released: list[tuple[Liquidation, Sequence[LiquidationOrder], datetime | None]] = []
         self._cancelled: list[LiquidationOrder] = []
         self._session_ends: dict[str, datetime] = {}
+        self._gateway = sheet.controls.gateway_in_use.value
 
     def release(
         self,
@@ -38,9 +39,7 @@ class Dispatch:
         sheet, orders = self._sheet, self._cutter.cut(orders, board)
         for order in orders:
             self._session_ends[order.contract] = board[order.contract].session.until
-            sheet.change(
-                order, status=Status.WORKING, gateway=sheet.controls.gateway_in_use.value, sent_at=sheet.at
-            )
+            sheet.change(order, status=Status.WORKING, gateway=self._gateway, sent_at=sheet.at)
         liquidation.released_at = liquidation.released_at or sheet.at
         self._released.append((liquidation, orders, notice_time))
 

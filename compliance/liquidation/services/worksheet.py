@@ -8,7 +8,7 @@ from typing import Any
 
 from compliance.liquidation import decisions
 from compliance.liquidation.models import Controls, Liquidation, LiquidationOrder
-from compliance.liquidation.models.orders import new_reference
+from compliance.liquidation.models.orders import new_references
 from rules.alerts.services import clear_alerts
 from rules.decisions.kinds import Kind
 from rules.decisions.services import Draft, record_all, subject_of
@@ -146,9 +146,11 @@ class Worksheet:
             if unnumbered := [record for record in records if record.pk is None]:
                 for record, pk in zip(unnumbered, reserve_ids(model, len(unnumbered)), strict=True):
                     record.pk = pk
-        for order in self._new:
-            order.liquidation_id = order.liquidation.pk
-            order.reference = order.reference or new_reference(order.pk, local_date(self.at))
+        unnamed = [order for order in self._new if not order.reference]
+        references = new_references([order.pk for order in unnamed], local_date(self.at))
+        for order, reference in zip(unnamed, references, strict=True):
+            # Past Django's descriptor, which would forget the liquidation that the order holds.
+            vars(order).update(liquidation_id=order.liquidation.pk, reference=reference)
         for figures, order in self._orders_named:
             figures["reference"] = order.reference
 
