@@ -15,7 +15,7 @@ class Table:
     """As much of a model as `copy_rows` reads."""
 
     def __init__(self, name, fields=()):
-        self._meta, self.db_table, self.concrete_fields = self, name, fields
+        self._meta, self.db_table, self.concrete_fields, self.pk = self, name, fields, None
 
 
 @pytest.mark.django_db
