@@ -85,4 +85,4 @@ def test_a_crash_takes_the_same_number_of_queries_for_any_number_of_accounts(flo
         floor.wait(time)
         return len(captured)
 
-    assert queries_for(1, "10:00") >= queries_for(4, "11:00")
+    assert queries_for(2, "10:00") >= queries_for(5, "11:00")
