@@ -1,6 +1,6 @@
 """Who sees, and acts on, which accounts: an introducing broker's staff its own, a branch's staff theirs."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date
 from typing import Any
 
@@ -23,14 +23,22 @@ from rules.foundation.actors import Actor
 from rules.foundation.roles import Role
 from rules.policy.models import PolicyChange, ThresholdValue
 
-_LIMITS = """SELECT EXISTS (SELECT FROM auth_user_groups JOIN auth_group ON auth_group.id = group_id
-                            WHERE user_id = %(user)s AND name = %(role)s),
-                    ARRAY(SELECT branch_id FROM accounts_branch_staff WHERE user_id = %(user)s)"""
+# Two columns, about a row of auth_user.
+LIMITS = f"""EXISTS (SELECT FROM auth_user_groups JOIN auth_group ON auth_group.id = group_id
+                     WHERE auth_user_groups.user_id = auth_user.id
+                       AND auth_group.name = '{Role.INTRODUCER.value}'),
+             ARRAY(SELECT branch_id FROM accounts_branch_staff AS staff WHERE staff.user_id = auth_user.id)"""
+_LIMITS_OF_USER = f"SELECT {LIMITS} FROM (SELECT %s::bigint AS id) AS auth_user"
+
+
+def note_limits(user: Any, limits: Sequence[Any]) -> None:
+    """For a caller who has read LIMITS with the user."""
+    user._limits = limits
 
 
 def _limits(user: Any) -> tuple[bool, list[int]]:
     if not hasattr(user, "_limits"):
-        (user._limits,) = prepared.run(_LIMITS, {"user": user.pk, "role": Role.INTRODUCER.value})
+        note_limits(user, *prepared.run(_LIMITS_OF_USER, [user.pk]))
     return user._limits
 
 
@@ -75,6 +83,9 @@ def require_branch(actor: Actor, branch_id: int | None) -> None:
 
 class BranchScope:
     """Holds every list, queue and route to the user's branches, whichever app it is from."""
+
+    def limits(self, user: Any) -> bool:
+        return bool(user.pk and branches_of(user))
 
     def narrow(self, records: QuerySet[Any], user: Any) -> QuerySet[Any]:
         if records.model._meta.label_lower in settings.FIRM_WIDE_RECORDS and user.pk and branches_of(user):

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from datetime import datetime
 
 from django.db import connection
+from django.db.transaction import TransactionManagementError
 
 from accounts.models import Account, Standing
 from accounts.signals import accounts_changed
@@ -11,11 +12,16 @@ from rules.foundation import prepared
 from rules.foundation.arrays import as_array
 from rules.foundation.mode import is_shadow
 
+_LOCK = "SELECT id FROM accounts_account WHERE id = ANY(%s::bigint[]) ORDER BY id FOR NO KEY UPDATE"
+
 
 def lock_accounts(account_ids: Collection[int], *, skip_locked: bool = False) -> list[int]:
     """Take this before reading what a change depends on, and before any other lock."""
-    accounts = Account.objects.filter(pk__any=account_ids).order_by("pk")
-    return list(accounts.select_for_update(no_key=True, skip_locked=skip_locked).values_list("pk", flat=True))
+    if not connection.in_atomic_block:
+        raise TransactionManagementError("Accounts can be locked only in a transaction.")
+    statement = f"{_LOCK} SKIP LOCKED" if skip_locked else _LOCK
+    ids = list(account_ids)
+    return [pk for (pk,) in prepared.run(statement, [as_array(ids)], keep_plan=len(ids) == 1)]
 
 
 def mark_changed(account_ids: Collection[int], at: datetime, *, wake: bool = True) -> None:

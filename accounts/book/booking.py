@@ -5,11 +5,10 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from django.db import connection
-
 from accounts.book.matching import OpenLot, Proceeds, apply, in_order, play, total
 from accounts.book.models import LedgerEntry, Lot, Movement
 from accounts.book.posting import Posting, post
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
 from rules.foundation.arrays import as_array
 from rules.foundation.bulk import copy_rows, insert_all, reserve_ids
@@ -20,6 +19,10 @@ Key = tuple[int, str]  # an account's id and a contract
 _BY_KEY = """SELECT found.* FROM unnest(%s::bigint[], %s::text[]) AS wanted (account_id, contract),
     LATERAL (SELECT {} FROM {} WHERE account_id = wanted.account_id AND contract = wanted.contract
              OFFSET 0) AS found"""
+_LATE = """SELECT account_id, contract
+    FROM unnest(%s::bigint[], %s::text[], %s::timestamptz[]) AS new (account_id, contract, at)
+    WHERE at < (SELECT max(filled_at) FROM book_movement
+                WHERE account_id = new.account_id AND contract = new.contract)"""
 _ENTRY_KINDS = dict.fromkeys(
     (Movement.Kind.OPENING.value, Movement.Kind.OFFSET.value), LedgerEntry.Kind.TRADE.value
 )
@@ -75,12 +78,11 @@ def reversal_of(movement: Movement, note: str, at: datetime) -> Movement:
 
 def load_lots(keys: Collection[Key]) -> dict[Key, list[OpenLot]]:
     found: dict[Key, list[OpenLot]] = {}
-    with connection.cursor() as cursor:
-        query = _BY_KEY.format(", ".join(["account_id", *OpenLot._fields]), "book_lot")
-        cursor.execute(f"{query} ORDER BY opened_at, id", _arrays(keys))
-        for account_id, *columns in cursor.fetchall():
-            lot = OpenLot._make(columns)
-            found.setdefault((account_id, lot.contract), []).append(lot)
+    query = _BY_KEY.format(", ".join(["account_id", *OpenLot._fields]), "book_lot")
+    rows = prepared.run(f"{query} ORDER BY opened_at, id", _arrays(keys), keep_plan=len(keys) == 1)
+    for account_id, *columns in rows:
+        lot = OpenLot._make(columns)
+        found.setdefault((account_id, lot.contract), []).append(lot)
     return found
 
 
@@ -100,15 +102,7 @@ def _arrays(keys: Collection[Key]) -> list[Any]:
 def _out_of_order(arriving: Mapping[Key, Sequence[Movement]]) -> set[Key]:
     """The positions whose past changes: by a reversal, an adjustment, or a movement older than one booked."""
     earliest = [min(movement.filled_at for movement in new) for new in arriving.values()]
-    with connection.cursor() as cursor:
-        cursor.execute(
-            """SELECT account_id, contract
-               FROM unnest(%s::bigint[], %s::text[], %s::timestamptz[]) AS new (account_id, contract, at)
-               WHERE at < (SELECT max(filled_at) FROM book_movement
-                           WHERE account_id = new.account_id AND contract = new.contract)""",
-            [*_arrays(arriving), as_array(earliest)],
-        )
-        late = set(cursor.fetchall())
+    late = set(prepared.run(_LATE, [*_arrays(arriving), as_array(earliest)], keep_plan=len(arriving) == 1))
     return late | {
         key for key, new in arriving.items() if any(each.reverses_id or each.adjustment_id for each in new)
     }
@@ -154,7 +148,8 @@ def _save_lots(before: Mapping[Key, list[OpenLot]], after: Mapping[Key, list[Ope
             else:
                 rows.append((account_id, *lot))
     if was:
-        with connection.cursor() as cursor:
-            cursor.execute("DELETE FROM book_lot WHERE id = ANY(%s::bigint[])", [as_array(was)])
+        prepared.run(
+            "DELETE FROM book_lot WHERE id = ANY(%s::bigint[])", [as_array(was)], keep_plan=len(after) == 1
+        )
     if rows:
         copy_rows(Lot, ["account_id", *OpenLot._fields], rows)

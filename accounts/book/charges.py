@@ -5,15 +5,17 @@ from dataclasses import replace
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.db.models import Q
-
 from accounts.book.models import FeeRate
-from accounts.models import Account
 from rules.alerts.services import raise_alert
 from rules.engine.account import ZERO
 from rules.engine.fees import transaction_tax
 from rules.engine.products import Product
 from rules.engine.text import N_
+from rules.foundation import prepared
+from rules.foundation.arrays import as_array
+
+_THEIRS = "account_id IS NULL OR account_id = ANY(%s::bigint[]) ORDER BY applies_from DESC, id DESC"
+_TIERS = "SELECT id, tier_id FROM accounts_account WHERE id = ANY(%s::bigint[])"
 
 
 class Charges:
@@ -23,13 +25,13 @@ class Charges:
         self._at = at
         self._untaxed: set[str] = set()
         self._rates: dict[tuple[int | None, int | None, str, str], list[FeeRate]] = {}
-        rates = FeeRate.objects.filter(Q(account=None) | Q(account_id__any=account_ids))
-        for rate in rates.order_by("-applies_from", "-pk"):
+        ids, is_one = [as_array(account_ids)], len(account_ids) == 1
+        for rate in prepared.select(FeeRate, _THEIRS, ids, keep_plan=is_one):
             scope = (rate.account_id, rate.tier_id, rate.product, rate.currency)
             self._rates.setdefault(scope, []).append(rate)
         self._tiers: Mapping[int, int | None] = {}
         if any(scope[1] for scope in self._rates):
-            self._tiers = dict(Account.objects.filter(pk__any=account_ids).values_list("pk", "tier_id"))
+            self._tiers = dict(prepared.run(_TIERS, ids, keep_plan=is_one))
 
     def fee(
         self, account_id: int, product: Product, lots: int, day: date, at_expiry: bool = False

@@ -6,11 +6,10 @@ from datetime import date, datetime
 from decimal import Decimal
 from operator import attrgetter
 
-from django.db.models import Max
-
 from accounts.book.models import LedgerEntry, RolledDay
 from rules.engine.account import ZERO
 from rules.engine.calendar import local_date
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
 from rules.foundation.bulk import copy_rows, reserve_ids
 from rules.market.queries import load_calendar
@@ -58,6 +57,7 @@ class Posting:
 
 
 _COLUMNS = [*(field.name for field in fields(Posting)), "amount"]
+_LAST_ROLLED = f"SELECT max(day) FROM {RolledDay._meta.db_table}"
 _values = attrgetter(*_COLUMNS)
 
 
@@ -65,7 +65,7 @@ def post(postings: Sequence[Posting], actor: Actor, at: datetime) -> list[int]:
     """The entries' ids. What belongs to a day that has been rolled goes on the first day still open."""
     if not postings:
         return []
-    calendar, rolled = load_calendar(), RolledDay.objects.aggregate(last=Max("day"))["last"]
+    calendar, rolled = load_calendar(), prepared.run(_LAST_ROLLED)[0][0]
     first_open = date.min if rolled is None else calendar.after(rolled)
     for posting in postings:
         posting.day = max(posting.day or calendar.on_or_after(local_date(posting.at)), first_open)

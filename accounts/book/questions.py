@@ -23,12 +23,16 @@ from rules.engine.orders import Order, OrderQuestion, caps_spare_older_accounts,
 from rules.engine.sessions import Phase, session_at
 from rules.engine.statement import compute_statement
 from rules.engine.text import N_
+from rules.foundation import prepared
 from rules.market.queries import load_close_market, load_market, load_market_as_of
 from rules.span.queries import with_risk_arrays
 
 Reader = Callable[[Collection[int]], dict[int, Book]]
 Lots = tuple[tuple[str, int], ...]
 DEALERS = Q(proprietary=True) | Q(market_maker=True)
+_OPENED_BEFORE = "SELECT 1 FROM accounts_account WHERE id = %s AND opened_on < %s"
+_SAME_TRADERS = """SELECT id FROM accounts_account WHERE id <> %(id)s
+                   AND trader_id = (SELECT trader_id FROM accounts_account WHERE id = %(id)s)"""
 
 
 def load_questions(
@@ -84,15 +88,14 @@ def order_question(
     wanted = [order.contract, *contracts, *(each.contract for each in working)]
     q = _load_live(books, at, wanted, for_order=True)[account_id]
     if caps_spare_older_accounts(at):
-        is_older = Account.objects.filter(pk=account_id, opened_on__lt=MARGIN_CAPS_BEGAN).exists()
+        is_older = bool(prepared.run(_OPENED_BEFORE, [account_id, MARGIN_CAPS_BEGAN]))
         q = replace(
             q, account=replace(q.account, terms=replace(q.account.terms, predates_margin_caps=is_older))
         )
     question = OrderQuestion(at, q.account, q.market, q.thresholds, order, working)
     if margin_cap(q.account.terms, q.thresholds) is None:
         return question
-    others = Account.objects.filter(trader__accounts=account_id).exclude(pk=account_id)
-    if not (other_ids := list(others.values_list("pk", flat=True))):
+    if not (other_ids := [pk for (pk,) in prepared.run(_SAME_TRADERS, {"id": account_id})]):
         return question
     try:
         statements = [compute_statement(other) for other in load_questions(other_ids, at).values()]

@@ -5,14 +5,13 @@ from datetime import datetime, timedelta
 from operator import attrgetter
 from typing import Any, TypeVar
 
-from django.db import connection
-
 from accounts.book import checks
 from accounts.book.models import Movement
 from rules.engine.calendar import local_date
 from rules.engine.contracts import parse_contract
 from rules.engine.errors import Refusal
 from rules.engine.text import N_
+from rules.foundation import prepared
 from rules.foundation.arrays import as_array
 
 T = TypeVar("T", bound=Any)
@@ -79,18 +78,17 @@ def _refuse_a_difference(
 
 def _in_the_book(entries: Sequence[Any]) -> dict[tuple[int, str], tuple[Any, ...] | None]:
     """None for one that was reversed, and not corrected."""
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""SELECT found.* FROM unnest(%s::bigint[], %s::text[]) AS wanted (account_id, reference),
-                LATERAL (
-                    SELECT account_id, reference, EXISTS (
-                        SELECT FROM book_movement WHERE reverses_id = booked.id), {", ".join(_COLUMNS)}
-                    FROM book_movement AS booked
-                    WHERE account_id = wanted.account_id AND reference = wanted.reference AND reference <> ''
-                    OFFSET 0) AS found""",
-            [as_array(each.account_id for each in entries), as_array(each.reference for each in entries)],
-        )
-        rows = cursor.fetchall()
+    rows = prepared.run(
+        f"""SELECT found.* FROM unnest(%s::bigint[], %s::text[]) AS wanted (account_id, reference),
+            LATERAL (
+                SELECT account_id, reference, EXISTS (
+                    SELECT FROM book_movement WHERE reverses_id = booked.id), {", ".join(_COLUMNS)}
+                FROM book_movement AS booked
+                WHERE account_id = wanted.account_id AND reference = wanted.reference AND reference <> ''
+                OFFSET 0) AS found""",
+        [as_array(each.account_id for each in entries), as_array(each.reference for each in entries)],
+        keep_plan=len(entries) == 1,
+    )
     found: dict[tuple[int, str], tuple[Any, ...] | None] = {row[:2]: row[3:] for row in rows}
     for account_id, reference in (row[:2] for row in rows if row[2]):
         right = fill_known_as(account_id, reference)

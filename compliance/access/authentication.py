@@ -19,6 +19,7 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
+from accounts.scope import LIMITS, note_limits
 from compliance.access.models import ApiClient, ApiToken
 from compliance.access.scopes import permissions_of
 from compliance.access.services.clients import digest_of
@@ -26,7 +27,7 @@ from rules.foundation import prepared
 
 USE_NOTED_EVERY = timedelta(minutes=1)
 _BY_DIGEST = f"""
-    SELECT {prepared.columns_of(ApiToken, ApiClient, User)} FROM access_apitoken
+    SELECT {prepared.columns_of(ApiToken, ApiClient, User)}, {LIMITS} FROM access_apitoken
     JOIN access_apiclient ON access_apiclient.id = client_id JOIN auth_user ON auth_user.id = user_id
     WHERE digest = %s"""
 
@@ -35,6 +36,7 @@ def _token(digest: str) -> ApiToken | None:
     for row in prepared.run(_BY_DIGEST, [digest]):
         token, client, user = prepared.records_in(row, ApiToken, ApiClient, User)
         token.client, client.user = client, user
+        note_limits(user, row[-2:])
         return token
     return None
 

@@ -11,6 +11,7 @@ from accounts.book.signals import Restatement, book_restated, cash_moved, fills_
 from compliance.day_trades.models import DayTradeWatch
 from compliance.day_trades.services import restate_top_ups
 from compliance.day_trades.tasks import follow_day_trades
+from rules.foundation import prepared
 
 
 @receiver(fills_recorded)
@@ -20,11 +21,13 @@ def look_after_fills(fills: Sequence[Fill], at: datetime, **details: Any) -> Non
 
 @receiver(cash_moved)
 def look_now(account_ids: Collection[int], at: datetime, **details: Any) -> None:
+    if not prepared.may_have(DayTradeWatch, account_ids, "closed_at IS NULL"):
+        return
     if DayTradeWatch.objects.filter(account_id__any=account_ids, closed_at=None).update(look_at=at):
         follow_day_trades.kick()
 
 
 @receiver(book_restated)
 def follow_the_correction(changes: Mapping[int, Restatement], at: datetime, **details: Any) -> None:
-    if restate_top_ups(changes, at):
+    if prepared.may_have(DayTradeWatch, changes) and restate_top_ups(changes, at):
         follow_day_trades.kick()

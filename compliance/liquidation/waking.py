@@ -4,14 +4,14 @@ from collections.abc import Collection
 from datetime import datetime
 
 from compliance.liquidation.models import Liquidation
-from rules.foundation import clockwork
+from rules.foundation import clockwork, prepared
 
 
 def wake(account_ids: Collection[int], at: datetime) -> None:
     """The caller has locked the accounts."""
-    if account_ids and Liquidation.objects.filter(account_id__any=account_ids, closed_at=None).update(
-        look_at=at
-    ):
+    if not prepared.may_have(Liquidation, account_ids, "closed_at IS NULL"):
+        return
+    if Liquidation.objects.filter(account_id__any=account_ids, closed_at=None).update(look_at=at):
         kick()
 
 

@@ -10,6 +10,7 @@ from rules.engine.text import N_
 
 
 class Scope(Protocol):
+    def limits(self, user: Any) -> bool: ...
     def narrow(self, records: QuerySet[Any], user: Any) -> QuerySet[Any]: ...
     def out_of_scope(self, account_ids: Collection[int], user: Any) -> set[int]: ...
     def list_filters(self, model: type[Model]) -> list[Any]: ...
@@ -39,7 +40,7 @@ def list_filters(model: type[Model]) -> list[Any]:
 def require_in_scope(chosen: Mapping[str, Any], user: Any) -> None:
     """For the records that a form's fields name."""
     for name, record in chosen.items():
-        if isinstance(record, Model):
+        if isinstance(record, Model) and _scopes[0].limits(user):
             every = type(record)._default_manager.filter(pk=record.pk)
             if (own := in_scope(every, user)) is not every and not own.exists():
                 raise NotPermitted("other_branch", N_("This belongs to another branch."), field=name)

@@ -21,7 +21,7 @@ from rules.engine.errors import MissingData
 from rules.engine.symbols import is_symbol
 from rules.foundation.api.collections import CollectionView
 from rules.foundation.api.serializers import ExactField, InputSerializer, ReasonInput
-from rules.foundation.api.views import RecordViewSet, VerbView
+from rules.foundation.api.views import RecordViewSet, VerbView, without_savepoint
 from rules.market.api.prices import HoldingAnswer, with_held
 from rules.market.naming import ContractField, contract_named
 from rules.market.services.board import UNKNOWN_ALERT
@@ -100,10 +100,11 @@ class Fills(AlertingOfUnknown, ScopedView, CollectionView):
     record_class, serializer_class, answer_class = FillSerializer, FillInput, FillSerializer
     filterset_class = FillFilter
     verb_permission = "book.record_fills"
+    is_frequent = True
 
     def perform(self, data: Any, **now: Any) -> Movement | None:
         account = data.pop("account")
-        if new := services.record_fills([_entry(data, now, account_id=account.pk)], **now):
+        if new := without_savepoint(services.record_fills)([_entry(data, now, account_id=account.pk)], **now):
             new[0].account = account
             return new[0]
         self.status = 200

@@ -13,7 +13,7 @@ from accounts.scope import ScopedView
 from rules.engine.orders import Order
 from rules.foundation.api.collections import CollectionView
 from rules.foundation.api.serializers import ExactField
-from rules.foundation.api.views import VerbView
+from rules.foundation.api.views import VerbView, without_savepoint
 from rules.foundation.discovery import contributions
 from rules.market.naming import ContractField
 
@@ -84,9 +84,12 @@ class Orders(SpreadsToo, Rejecting, ScopedView, CollectionView):
     filterset_class = OrderFilter
     verb_permission = "book.place_orders"
     spread_verb = "place"
+    is_frequent = True
 
     def perform(self, data: Any, **now: Any) -> services.Checked:
-        return services.place_order(data["account"], data["reference"], _order(data), **now)
+        return without_savepoint(services.place_order)(
+            data["account"], data["reference"], _order(data), **now
+        )
 
 
 class CheckOrder(SpreadsToo, VerbView):
@@ -96,6 +99,7 @@ class CheckOrder(SpreadsToo, VerbView):
     serializer_class, answer_class = OrderCheckInput, OrderAnswer
     spread_verb = "check"
     status = 200
+    is_frequent = True
 
     def perform(self, data: Any, **now: Any) -> services.Checked:
         return services.check_order(data["account"], _order(data), **now)
@@ -123,6 +127,7 @@ class AmendOrder(Rejecting, VerbView):
     permission = "book.place_orders"
     serializer_class, answer_class = AmendmentInput, OrderAnswer
     status = 200
+    is_frequent = True
 
     def perform(self, data: Any, **now: Any) -> services.Checked:
         return services.amend_order(**data, **now)
@@ -143,6 +148,7 @@ class CancelOrder(VerbView):
     permission = "book.place_orders"
     serializer_class, answer_class = CancellationInput, CancellationAnswer
     status = 200
+    is_frequent = True
 
     def perform(self, data: Any, **now: Any) -> dict[str, Any]:
         return {"orders": services.cancel_order(**data, **now)}

@@ -15,6 +15,7 @@ from accounts.book.services.moving import positions_moved
 from accounts.standing import lock_accounts
 from rules.engine.adjustments import Adjustment, adjusted_contract, ex_date
 from rules.engine.contracts import product_of
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
 from rules.market.queries import load_calendar
 
@@ -44,6 +45,8 @@ def follow_adjustments(movements: Sequence[Movement], actor: Actor, at: datetime
     undone = [each.reverses_id for each in movements if each.reverses_id]
     traded = [*movements, *Movement.objects.filter(pk__any=undone)] if undone else movements
     since = min(each.filled_at for each in traded)
+    if not prepared.run("SELECT 1 FROM book_contractadjustment WHERE effective_at > %s LIMIT 1", [since]):
+        return
     if rows := ContractAdjustment.objects.standing().filter(effective_at__gt=since):
         _follow(rows, set(map(key_of, movements)), actor, at, at if undone else None)
 

@@ -21,7 +21,9 @@ from rules.engine.holdings import net_lots
 from rules.engine.margin.combinations import as_far_as_held, check_combinations, lots_taken, strategy_of
 from rules.engine.market import Market
 from rules.engine.text import N_
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
+from rules.foundation.arrays import as_array
 from rules.market.queries import load_products
 
 PERMISSION = "book.designate_combinations"
@@ -77,7 +79,10 @@ def restore_combinations(account_ids: Collection[int], contracts: Collection[str
 
 def trim_combinations(account_ids: Collection[int], at: datetime) -> None:
     """Closing a leg dissolves as much as it must, newest first, so that new lots are not combined unasked."""
-    combinations = list(Combination.objects.filter(account_id__any=account_ids, until=None).order_by("pk"))
+    standing = "account_id = ANY(%s::bigint[]) AND until IS NULL ORDER BY id"
+    combinations = prepared.select(
+        Combination, standing, [as_array(account_ids)], keep_plan=len(account_ids) == 1
+    )
     if not combinations:
         return
     free: dict[int, Counter[str]] = {each.account_id: Counter() for each in combinations}

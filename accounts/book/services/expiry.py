@@ -26,6 +26,7 @@ from rules.engine.errors import Refusal
 from rules.engine.expiry import expiry_price
 from rules.engine.listing import last_trading_day
 from rules.engine.text import N_
+from rules.foundation import prepared
 from rules.foundation.actors import SYSTEM, Actor
 from rules.foundation.bulk import chunks
 from rules.market.models import FinalPrice
@@ -123,11 +124,11 @@ def _month_of(name: str) -> tuple[str, str]:
 
 def _finals(contracts: Iterable[str]) -> dict[str, FinalPrice]:
     months = {name: _month_of(name) for name in contracts}
-    rows = FinalPrice.objects.filter(
-        product__any={code for code, _month in months.values()},
-        month__any={month for _code, month in months.values()},
+    named = [list({month[part] for month in months.values()}) for part in (0, 1)]
+    rows = prepared.select(
+        FinalPrice, "product = ANY(%s::text[]) AND month = ANY(%s::text[]) ORDER BY id", named
     )
-    latest = {(row.product, row.month): row for row in rows.order_by("pk")}
+    latest = {(row.product, row.month): row for row in rows}
     standing = {month: row for month, row in latest.items() if not row.withdrawn}
     return {name: standing[month] for name, month in months.items() if month in standing}
 

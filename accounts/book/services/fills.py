@@ -25,7 +25,6 @@ from accounts.book.services.expiry import expiring_again
 from accounts.book.services.moving import positions_moved
 from accounts.book.services.orders import fill_orders
 from accounts.book.signals import Restatement, announce_restatements, fill_reversed, fills_recorded
-from accounts.models import Account
 from accounts.standing import mark_changed
 from rules.alerts.services import clear_alerts
 from rules.decisions.services import record_act, subject_of
@@ -36,7 +35,9 @@ from rules.engine.errors import Refusal
 from rules.engine.products import Product
 from rules.engine.sessions import trading_day
 from rules.engine.text import N_
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
+from rules.foundation.arrays import as_array
 from rules.foundation.proposals import require_reason
 from rules.market.models import HeldFigure
 from rules.market.queries import load_calendar, load_products
@@ -53,6 +54,7 @@ _TRADE_FIELDS = (
     "order_reference",
 )
 _CHARGES = ("fee", "tax")
+_OMNIBUS = "SELECT id FROM accounts_account WHERE id = ANY(%s::bigint[]) AND omnibus"
 
 
 @dataclass(frozen=True, slots=True)
@@ -269,11 +271,11 @@ def _announce(movements: Sequence[Movement], at: datetime, *, is_reversal: bool 
 def _describe(model: type[M], kind: str, entries: Sequence[FillEntry], at: datetime) -> list[M]:
     if not entries:
         return []
-    calendar, charges = load_calendar(), Charges({entry.account_id for entry in entries}, at)
+    account_ids = {entry.account_id for entry in entries}
+    calendar, charges = load_calendar(), Charges(account_ids, at)
     products_on = cache(load_products)
     is_trade = kind == Movement.Kind.TRADE
-    accounts = Account.objects.filter(pk__any={entry.account_id for entry in entries}, omnibus=True)
-    omnibus = set(accounts.values_list("pk", flat=True))
+    omnibus = {pk for (pk,) in prepared.run(_OMNIBUS, [as_array(account_ids)], keep_plan=len(entries) == 1)}
     blank = {name: value for name, value in vars(model(kind=str(kind))).items() if name != "_state"}
 
     @cache

@@ -5,10 +5,12 @@ That margin counts in available margin only, so an order does not wake the monit
 
 from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from datetime import datetime
 from decimal import ROUND_CEILING, Decimal
 from types import EllipsisType
+from typing import Any
 
 from django.db import transaction
 from django.db.models import F
@@ -34,25 +36,38 @@ from rules.engine.text import N_
 from rules.engine.verdicts import Verdict
 from rules.foundation import prepared
 from rules.foundation.actors import Actor
+from rules.foundation.arrays import as_array
 from rules.foundation.bulk import chunks, insert_all, update_all
+from rules.foundation.wire import Statement
 from rules.market.queries import load_calendar, load_products
 
 PERMISSION = "book.place_orders"
 Status = WorkingOrder.Status
 _CENT = Decimal("0.01")
+_LOCK_TRADER = "SELECT id FROM accounts_account WHERE trader_id = %s ORDER BY id FOR NO KEY UPDATE"
+_checking, _placing = prepared.ReadAhead(), prepared.ReadAhead()
 
 
 def lock_trader(account: Account) -> None:
     """All of one person's accounts, since the margin cap is shared between them."""
-    locking = "SELECT id FROM accounts_account WHERE trader_id = %s ORDER BY id FOR NO KEY UPDATE"
-    prepared.run(locking, [account.trader_id])
+    prepared.run(_LOCK_TRADER, [account.trader_id])
+
+
+def _reading_ahead(
+    reader: prepared.ReadAhead, lock: Statement | None, account: Account, at: datetime, **more: Any
+) -> AbstractContextManager[None]:
+    ids = {"account": account.pk, "trader": account.trader_id}
+    lists = {f"{name}s": as_array([pk]) for name, pk in ids.items()}
+    return reader.after(lock, **ids, **lists, at=at, day=local_date(at), **more)
 
 
 @transaction.atomic(savepoint=False)
 def check_order(account: Account, order: Order, *, actor: Actor, at: datetime) -> Checked:
     """Decide and record, and hold nothing."""
     actor.require(PERMISSION)
-    question = house_order_question(account.pk, _validated(account, order, at), at)
+    order = _validated(account, order, at)
+    with _reading_ahead(_checking, None, account, at):
+        question = house_order_question(account.pk, order, at)
     return Checked(decide(decisions.ORDER, question, actor=actor, at=at, account_id=account.pk)[1])
 
 
@@ -62,17 +77,13 @@ def place_order(account: Account, reference: str, order: Order, *, actor: Actor,
     actor.require(PERMISSION)
     checks.check_reference(reference, required=True)
     order = _validated(account, order, at)
-    lock_trader(account)
-    named = "account_id = %s AND reference = %s"
-    if legs := prepared.select(WorkingOrder, named, [account.pk, reference]):
-        earlier = min(legs, key=lambda leg: leg.pk)
-        was = Order(earlier.contract, earlier.lots, earlier.price, earlier.day_trade)
-        if first := earlier.amendments.order_by("pk").first():
-            was = replace(was, lots=first.earlier_lots, price=first.earlier_price)
-        if was != replace(order, condition="") or earlier.decision is None:
-            raise checks.reference_reused(reference)
-        return Checked(earlier.decision, earlier)
-    question = house_order_question(account.pk, order, at)
+    lock = Statement(_LOCK_TRADER, (account.trader_id,))
+    with _reading_ahead(_placing, lock, account, at, reference=reference):
+        if legs := prepared.select(
+            WorkingOrder, "account_id = %s AND reference = %s", [account.pk, reference]
+        ):
+            return _placed_already(min(legs, key=lambda leg: leg.pk), order)
+        question = house_order_question(account.pk, order, at)
     verdict, decision = decide(decisions.ORDER, question, actor=actor, at=at, account_id=account.pk)
     if verdict.outcome != "accepted":
         return Checked(decision)
@@ -200,9 +211,11 @@ def fill_orders(fills: Sequence[Fill], at: datetime) -> None:
             filled[fill.account_id, fill.order_reference, fill.contract, fill.lots > 0] += abs(fill.lots)
     if not filled:
         return
-    query = """SELECT * FROM book_workingorder WHERE unfilled_lots <> 0
-               AND (account_id, reference) IN (SELECT * FROM unnest(%s::bigint[], %s::text[]))"""
-    orders = list(WorkingOrder.objects.raw(query, [[key[0] for key in filled], [key[1] for key in filled]]))
+    named = (
+        "unfilled_lots <> 0 AND (account_id, reference) IN (SELECT * FROM unnest(%s::bigint[], %s::text[]))"
+    )
+    keys = [as_array(key[0] for key in filled), as_array(key[1] for key in filled)]
+    orders = prepared.select(WorkingOrder, named, keys, keep_plan=len(filled) == 1)
     for order in orders:
         left = (
             abs(order.unfilled_lots)
@@ -212,6 +225,15 @@ def fill_orders(fills: Sequence[Fill], at: datetime) -> None:
         if not order.unfilled_lots:
             order.status, order.ended_at = Status.FILLED, order.ended_at or at
     update_all(orders, ["unfilled_lots", "status", "ended_at"])
+
+
+def _placed_already(earlier: WorkingOrder, order: Order) -> Checked:
+    was = Order(earlier.contract, earlier.lots, earlier.price, earlier.day_trade)
+    if first := earlier.amendments.order_by("pk").first():
+        was = replace(was, lots=first.earlier_lots, price=first.earlier_price)
+    if was != replace(order, condition="") or earlier.decision is None:
+        raise checks.reference_reused(earlier.reference)
+    return Checked(earlier.decision, earlier)
 
 
 def _legs(account: Account, reference: str) -> list[WorkingOrder]:

@@ -19,6 +19,7 @@ from rules.engine.contracts import parse_contract, product_of
 from rules.engine.errors import InvalidInput, Refusal
 from rules.engine.listing import last_trading_day, listed_months
 from rules.engine.text import N_
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
 from rules.market.limits import Yardstick, is_option, recent
 from rules.market.models import HeldFigure, Price
@@ -171,5 +172,7 @@ def _doubts(positions: Sequence[Movement], at: datetime) -> Iterator[tuple[Movem
 
 def _yardstick(contracts: Collection[str], at: datetime) -> Yardstick:
     rows = {name: Price(contract=name, product=product_of(name)) for name in contracts}
-    rows |= {row.contract: row for row in Price.objects.filter(contract__any=list(contracts))}
+    rows |= {
+        row.contract: row for row in prepared.select(Price, "contract = ANY(%s::text[])", [list(contracts)])
+    }
     return Yardstick(reference_on(local_date(at)), rows)

@@ -10,6 +10,7 @@ from accounts.book.signals import Restatement
 from accounts.standing import lock_accounts
 from compliance.calls.models import MarginCall
 from compliance.calls.services.following import follow_calls
+from rules.foundation import prepared
 from rules.foundation.bulk import chunks
 from rules.foundation.clockwork import by_now
 from rules.foundation.mode import followed
@@ -39,6 +40,8 @@ def judge_deadlines(at: datetime) -> int:
 
 def restate_calls(changes: Mapping[int, Restatement], at: datetime) -> None:
     """After a late or reversed entry, ended calls too. The caller has locked the accounts."""
+    if not prepared.may_have(MarginCall, changes):
+        return
     standing = followed(MarginCall.objects.filter(account_id__any=list(changes)))
     standing = standing.exclude(status=Status.WITHDRAWN)
     if not any(each.is_reversal or each.takes_money_back for each in changes.values()):

@@ -12,6 +12,7 @@ from accounts.book.signals import Restatement
 from compliance.closing.models import AccountClose, DayClose
 from compliance.closing.services.accounts import Run, close_accounts
 from compliance.closing.services.days import BATCH, ask_for_close, tallies
+from rules.foundation import prepared
 from rules.foundation.actors import SYSTEM
 from rules.foundation.bulk import chunks
 from rules.market.past import settlements_on
@@ -21,8 +22,10 @@ _OUT_OF_DATE = 0  # as a revision: any run of its day closes it again
 
 def restate_closes(changes: Mapping[int, Restatement], at: datetime) -> None:
     """In the entry's own transaction, so that nothing acts on the old figures. The accounts are locked."""
-    if (latest := DayClose.objects.order_by("day").last()) is None:
+    last_day = prepared.run(f"SELECT max(day) FROM {DayClose._meta.db_table}")[0][0]
+    if last_day is None or all(each.day and each.day > last_day for each in changes.values()):
         return
+    latest = DayClose.objects.latest("day")
     by_day = _days_to_close(changes, latest)
     # The latest day goes first, so that an earlier one raises no call that it has overtaken.
     for close in DayClose.objects.filter(day__in=by_day).order_by("-day") if by_day else ():

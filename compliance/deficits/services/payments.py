@@ -6,6 +6,7 @@ from datetime import datetime
 from accounts.book.signals import Restatement
 from compliance.deficits.models import Deficit
 from compliance.deficits.services.following import follow_deficits, latest_deficits
+from rules.foundation import prepared
 
 
 def count_payments(account_ids: Collection[int], at: datetime) -> None:
@@ -15,6 +16,8 @@ def count_payments(account_ids: Collection[int], at: datetime) -> None:
 
 def restate_deficits(changes: Mapping[int, Restatement], at: datetime) -> None:
     """After a late or reversed entry, ended deficits too. The caller has locked the accounts."""
+    if not prepared.may_have(Deficit, changes):
+        return
     restated, traded = [], []
     for deficit in latest_deficits(list(changes)):
         change = changes[deficit.account_id]

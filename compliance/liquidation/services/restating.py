@@ -24,8 +24,11 @@ _AWAITED = N_(
 def follow_fills(fills: Sequence[Fill], at: datetime) -> None:
     """The book has just recorded or reversed these, with their accounts locked."""
     references = {fill.order_reference for fill in fills if fill.order_reference.startswith(REFERENCE_PREFIX)}
+    if not references:
+        note_fills(fills, at)
+        return
     over = LiquidationOrder.objects.filter(reference__any=references, shadow=False).exclude(closed_at=None)
-    ended = list(over.order_by("pk")) if references else []
+    ended = list(over.order_by("pk"))
     booked: Counter[tuple[str, str]] = Counter()
     for fill in fills_for(ended) if ended else ():
         booked[fill.order_reference, fill.contract] += abs(fill.lots)

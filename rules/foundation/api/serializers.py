@@ -1,6 +1,7 @@
 """Numbers go in as JSON numbers or strings and come out as strings. An unknown field is an error."""
 
 from collections.abc import Mapping
+from copy import copy, deepcopy
 from decimal import Decimal
 from typing import Any
 
@@ -10,6 +11,11 @@ from rest_framework import serializers
 from rules.engine.text import plain
 from rules.foundation import fields
 from rules.foundation.mode import Shadowed
+
+_HOLDERS = (
+    *(serializers.BaseSerializer, serializers.ManyRelatedField),
+    *(serializers.ListField, serializers.DictField),
+)
 
 
 class ExactField(serializers.DecimalField):
@@ -25,6 +31,13 @@ class ExactField(serializers.DecimalField):
 
 
 class InputSerializer(serializers.Serializer):
+    def get_fields(self) -> dict[str, Any]:
+        """REST framework makes each field anew for each request. Only one that holds others needs that."""
+        return {
+            name: deepcopy(field) if isinstance(field, _HOLDERS) else copy(field)
+            for name, field in self._declared_fields.items()
+        }
+
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping) and (unknown := [name for name in data if name not in self.fields]):
             raise serializers.ValidationError(

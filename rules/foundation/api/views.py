@@ -1,14 +1,19 @@
 """The two kinds of route: one that reads records, and one that calls a service."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
 
 from rest_framework import generics, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from rules.foundation import prepared
 from rules.foundation.actors import acting
 from rules.foundation.api.idempotency import answer_once
 from rules.foundation.scoping import in_scope, require_in_scope
+
+Service = TypeVar("Service", bound=Callable[..., Any])
 
 
 class RecordViewSet(viewsets.ReadOnlyModelViewSet):
@@ -30,6 +35,8 @@ class VerbView(generics.GenericAPIView):
     permission: str
     answer_class: Any = None
     status = 201
+    # Posted many times a second, about one account. Its `answer_class` is given no context.
+    is_frequent = False
     pagination_class = None
     filter_backends = ()
 
@@ -40,7 +47,8 @@ class VerbView(generics.GenericAPIView):
         raise NotImplementedError
 
     def post(self, request: Request, **route: Any) -> Response:
-        return answer_once(request, lambda: self._act(request))
+        first = [prepared.PLAN_FOR_FEW_ROWS] if self.is_frequent else []
+        return answer_once(request, lambda: self._act(request), first)
 
     def _act(self, request: Request) -> Response:
         data = {}
@@ -52,6 +60,19 @@ class VerbView(generics.GenericAPIView):
         result = self.perform(data, **acting(request))
         if isinstance(result, Response):
             return result
-        if self.answer_class is not None:
+        if self.is_frequent:
+            result = _answerer(self.answer_class).to_representation(result)
+        elif self.answer_class is not None:
             result = self.answer_class(result, context=self.get_serializer_context()).data
         return Response(result, self.status)
+
+
+def without_savepoint(service: Service) -> Service:
+    """An atomic service, for a `perform` that catches none of its errors: they undo the whole request."""
+    return service.__wrapped__  # type: ignore[attr-defined]
+
+
+@cache
+def _answerer(answer_class: Any) -> Any:
+    """Making a serializer's fields takes longer than using them."""
+    return answer_class()

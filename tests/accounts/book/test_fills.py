@@ -176,5 +176,6 @@ def test_cost_follows_neither_the_batch_nor_the_lots(market):
         return len(captured)
 
     statements([make_account()], 1)
-    assert statements([make_account()], 1) == statements([make_account() for _ in range(20)], 10**9)
-    assert Lot.objects.count() == 22
+    one, two = statements([make_account()], 10**9), statements([make_account(), make_account()], 1)
+    assert one <= two == statements([make_account() for _ in range(20)], 10**9)
+    assert Lot.objects.count() == 24

@@ -1,33 +1,94 @@
+from datetime import UTC, date, datetime
+from decimal import Decimal
+
+import psycopg
 import pytest
-from django.db import DataError, connection, transaction
+from django.db import DataError, IntegrityError, OperationalError, ProgrammingError, connection, transaction
 
-from accounts.models import Account
-from rules.foundation import prepared
-from tests.factories import make_account
+from rules.foundation import prepared, wire
+from rules.foundation.wire import Statement
+from tests.processes import database_url
 
-
-def plans_for(statement):
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT count(*) FROM pg_prepared_statements WHERE statement = %s", [statement])
-        return cursor.fetchone()[0]
+VALUE = "SELECT value FROM scratch WHERE id = %(id)s"
 
 
-def test_a_plan_is_kept_once_and_only_when_asked(db):
-    assert [prepared.run("SELECT %s::int + 1", [n]) for n in (1, 2)] == [[(2,)], [(3,)]]
-    assert prepared.run("SELECT %s::int + 2", [1], keep_plan=False) == [(3,)]
-    assert (plans_for("SELECT $1::int + 1"), plans_for("SELECT $1::int + 2")) == (1, 0)
+@pytest.fixture
+def scratch(transactional_db):
+    prepared.run("CREATE TABLE scratch (id int UNIQUE DEFERRABLE INITIALLY DEFERRED, value text)")
+    prepared.run("INSERT INTO scratch SELECT n, 'was ' || n FROM generate_series(1, 9) AS n")
+    yield
+    prepared.run("DROP TABLE scratch")
 
 
-def test_records_are_read_afresh_and_as_django_reads_them(db):
-    make_account("1")
-    for omnibus in (False, True):
-        Account.objects.update(omnibus=omnibus)
-        (found,) = prepared.select(Account, "number = %s", ["1"])
-        assert found.omnibus is omnibus
-        assert {**vars(found), "_state": None} == {**vars(Account.objects.get()), "_state": None}
+@pytest.fixture
+def trips(monkeypatch):
+    sent, exchange = [], wire.Wire.exchange
+    monkeypatch.setattr(wire.Wire, "exchange", lambda self, some: sent.append(some) or exchange(self, some))
+    return sent
 
 
-def test_an_error_is_djangos_and_the_statement_still_works(db):
+def test_values_come_back_as_they_went(db, monkeypatch):
+    monkeypatch.setattr(wire, "_MOST_PLANS", 3)
+    moment = datetime(2025, 6, 12, 1, 2, 3, 4, UTC)
+    values = [
+        1,
+        2**40,
+        Decimal("-0.10"),
+        "風%s$1",
+        "x" * 3_000_000,
+        b"\0",
+        date(2025, 6, 12),
+        moment,
+        [1],
+        None,
+    ]
+    for value in values * 2:
+        assert prepared.run("SELECT %(it)s, '5%%', %(it)s", {"it": value}) == [(value, "5%", value)]
+    with pytest.raises(DataError):
+        prepared.run("SELECT %s", ["\0"])
+    assert prepared.run("SELECT %s - %s", [5, 3], keep_plan=False) == [(2,)]
+
+
+def test_a_failure_undoes_its_transaction_and_leaves_the_connection_whole(scratch):
+    change = Statement("UPDATE scratch SET value = 'new'")
     with pytest.raises(DataError), transaction.atomic():
-        prepared.run("SELECT 6 / %s::int", [0])
-    assert prepared.run("SELECT 6 / %s::int", [2]) == [(3,)]
+        prepared.run_all([change, Statement("SELECT 1 / %s", (0,)), Statement("SELECT 2")])
+    with pytest.raises(ZeroDivisionError), transaction.atomic():
+        prepared.run_all([change])
+        raise ZeroDivisionError
+    for _ in range(2):
+        with pytest.raises(ProgrammingError):
+            prepared.run("SELECT nothing")
+    with pytest.raises(IntegrityError):
+        prepared.run_all([change, Statement("INSERT INTO scratch VALUES (1, 'fails as it commits')")])
+    assert prepared.run_all([Statement("SELECT 2"), Statement.of(VALUE, {"id": 1})]) == [[(2,)], [("was 1",)]]
+
+
+def test_a_request_gets_a_new_connection_when_the_server_has_ended_the_last(scratch):
+    for is_a_new_request in (True, False):
+        ((pid,),) = prepared.run("SELECT pg_backend_pid()")
+        with psycopg.connect(database_url()) as other:
+            other.execute("SELECT pg_terminate_backend(%s, 30000)", [pid])
+        if not is_a_new_request:
+            with pytest.raises(OperationalError):
+                prepared.run(VALUE, {"id": 1})
+        connection.close_if_unusable_or_obsolete()
+        assert prepared.run(VALUE, {"id": 1}) == [("was 1",)]
+
+
+def test_reading_ahead_takes_one_trip_and_never_gives_an_answer_to_another_question(scratch, trips):
+    reader = prepared.ReadAhead()
+
+    def read(wanted, **values):
+        trips.clear()
+        lock = Statement("UPDATE scratch SET value = value || '+' WHERE id = %s", (wanted,))
+        with transaction.atomic(), reader.after(lock, **values):
+            return prepared.run(VALUE, {"id": wanted})[0][0], prepared.run("SELECT %s::int", [7]), len(trips)
+
+    assert read(1, trader=1, account=1) == ("was 1+", [(7,)], 3)
+    assert read(3, trader=2, account=3) == ("was 3+", [(7,)], 2)  # It guessed the trader.
+    assert read(5, trader=4, account=5) == ("was 5+", [(7,)], 1)
+    assert read(5, trader=4, account=5) == ("was 5++", [(7,)], 1)
+    with reader.after(None, trader=6, account=7):
+        prepared.run("UPDATE scratch SET value = 'new'")
+        assert prepared.run(VALUE, {"id": 7}) == [("new",)]
