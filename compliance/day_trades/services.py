@@ -38,10 +38,12 @@ _CHANGING = (
 )
 
 
-def watch_day_trades(at: datetime) -> int:
+def watch_day_trades(at: datetime, most: int | None = None) -> int:
+    """Gives how many accounts it looked at. Those whose step is due go before those that are only new."""
     watches = DayTradeWatch.objects.filter(closed_at=None)
     unwatched = set(accounts_with_day_trades()) - set(watches.values_list("account_id", flat=True))
-    due = sorted(unwatched | set(watches.filter(look_at__lte=at).values_list("account_id", flat=True)))
+    stepping = watches.filter(look_at__lte=at).order_by("look_at").values_list("account_id", flat=True)
+    due = sorted([*dict.fromkeys(stepping), *sorted(unwatched)][:most])
     for batch in chunks(due, BATCH):
         _watch(batch, at)
     return len(due)

@@ -8,7 +8,7 @@ def watched_accounts() -> dict[str, list[int]]:
     rows = prepared.run(
         f"""SELECT outcome, array_agg(account_id) FROM (
                 SELECT outcome, account_id FROM {RiskState._meta.db_table}
-                WHERE NOT outcome = 'normal' OR equity < maintenance_margin
+                WHERE NOT outcome = 'normal' OR maintenance_margin > 0 AND equity < maintenance_margin
                 UNION ALL SELECT 'normal', account_id FROM {Standing._meta.db_table}
                 WHERE restricted_since IS NOT NULL) AS watched
             GROUP BY outcome""",

@@ -60,6 +60,12 @@ def last_ticks(moment: datetime, wanted: Sequence[Wanted]) -> list[PriceTick | N
     return [max(ticks, key=_order, default=None) for ticks in found]
 
 
+def newest_tick() -> int | None:
+    """It is another whenever a price has changed, which is a cheap way to tell."""
+    newest: int | None = prepared.run(f"SELECT max(id) FROM {_TICKS}")[0][0]
+    return newest
+
+
 def recent_ticks(contract: str, until: datetime, count: int) -> list[PriceTick]:
     """The last so many, oldest first."""
     loose = PriceTick.objects.filter(contract=contract, at__lte=until).order_by("-at", "-id")

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Q
-
 from rules.engine.calendar import local_date
 from rules.engine.contracts import parse_contract, product_of
 from rules.engine.price_limits import Limits, is_possible_premium, price_limits
 from rules.engine.products import Product
+from rules.foundation import prepared
+from rules.foundation.arrays import as_array
 from rules.market.models import Price
 from rules.market.reference import Reference
 
@@ -37,10 +37,8 @@ class Yardstick:
         underlying = self.product(name).underlying
         if underlying not in self._families:
             ours = [each for each in self.products.values() if each.underlying == underlying]
-            futures, spots = (
-                {each.code for each in ours if each.is_option is kind} for kind in (False, True)
-            )
-            stored = Price.objects.filter(Q(product__any=futures) | Q(contract__any=spots))
+            codes = [as_array(each.code for each in ours if each.is_option is kind) for kind in (False, True)]
+            stored = prepared.select(Price, "product = ANY(%s::text[]) OR contract = ANY(%s::text[])", codes)
             self._families[underlying] = [self.rows.get(row.contract, row) for row in stored]
         return [row for row in self._families[underlying] if row.contract != name]
 

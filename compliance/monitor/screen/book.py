@@ -33,6 +33,7 @@ class HeldBook:
         self.sums, self.prices = Sums(), PriceList()
         self.version = 0  # goes up whenever the engine might answer differently
         self.version_ends: datetime | None = None
+        self.moved_at: datetime | None = None  # when a price was last seen to have moved
         self._setting: Setting | None = None
         self._market = LiveMarket()
         self._bookmark = ""
@@ -50,15 +51,16 @@ class HeldBook:
             return
         market = self._market.load(at, self.prices.by_contract)
         moved = self.prices.moved_in(market)
-        if setting is not before or self._settles(market, moved):
+        if afresh := setting is not before or self._settles(market, moved):
             stale |= self._having(
                 Trait.TIMELY | (Trait.FOREIGN if before.reference.fx != setting.reference.fx else 0)
             )
-            moved = list(self.prices.by_contract)
             self.sums.facts.judged[:] = UNJUDGED
-        if moved or self.version_ends is None or at >= self.version_ends:
+        if moved:
+            self.moved_at = at
+        if moved or afresh or self.version_ends is None or at >= self.version_ends:
             self._start_version()
-        self._price(market, moved)
+        self._price(market, moved, afresh)
         self._read(stale.union(changed_since(bookmark)), market)
 
     def note_judged(
@@ -68,14 +70,15 @@ class HeldBook:
         if not questions or (market := self.prices.market) is None:
             return
         facts = self.sums.facts
-        coarse = self.sums.among(list(statements)) & (facts.traits & Trait.COARSE != 0)
+        judged = self.sums.places_of(statements)
+        coarse = judged[facts.traits[judged] & Trait.COARSE.value != 0]
         facts.traits[coarse] &= ~int(Trait.COARSE)
         pairs = zip(facts.account_id[coarse].tolist(), facts.introducer_id[coarse].tolist(), strict=True)
         learned = (exposure_of(pk, by, questions[pk], statements[pk], self.prices) for pk, by in pairs)
         exposures = [each for each in learned if each is not None]
         self._price(market, [])
         self.sums.put(exposures)
-        self.sums.facts.judged[self.sums.among(list(questions))] = self.version
+        self.sums.facts.judged[self.sums.places_of(questions)] = self.version
         # A price may have moved and come back between two refreshes.
         seen = next(iter(questions.values())).market
         if _differ(seen.quotes, market.quotes) or _differ(seen.terms, market.terms):
@@ -101,8 +104,8 @@ class HeldBook:
             self._price(market, self.prices.moved_in(market))
             self.sums.put(exposures)
 
-    def _price(self, market: Market, contracts: list[str]) -> None:
-        self.prices.price(market, self._at, contracts)
+    def _price(self, market: Market, moved: list[str], afresh: bool = False) -> None:
+        self.prices.price(market, self._at, moved, afresh)
         self.sums.reprice(self.prices.table)
 
     def _having(self, traits: int) -> set[int]:

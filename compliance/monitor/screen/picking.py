@@ -15,7 +15,7 @@ from compliance.monitor.models import RiskState
 from compliance.monitor.queries import watched_accounts
 from compliance.monitor.screen.book import HeldBook
 from compliance.monitor.screen.signs import Signs
-from compliance.monitor.screen.sums import UNJUDGED, Facts, Mask
+from compliance.monitor.screen.sums import NEAR, UNJUDGED, UNSURE, Array, Mask
 from compliance.monitor.shards import Shards
 
 Outcome = RiskState.Outcome
@@ -31,6 +31,8 @@ class Screen:
     def __init__(self, shards: Shards) -> None:
         self.book = HeldBook(shards)
         self.charted_at: datetime | None = None
+        self.routine_at: datetime | None = None  # when routine picks were last judged
+        self.rests_until = 0.0  # on the monotonic clock
 
     def pick(self, at: datetime) -> Picks:
         try:
@@ -44,7 +46,7 @@ class Screen:
     def count_by_indicator(self, bounds: Sequence[Decimal]) -> Iterator[tuple[int, int, int, int]]:
         """The shard, the introducer or 0, the band, and how many accounts with positions are in it."""
         facts = self.book.sums.facts
-        signs = Signs(facts, self.book.sums.figures)
+        signs = Signs(facts, self.book.sums.figures())
         counted = (facts.live != 0) & ~signs.unpriced & (signs.denominator > 0)
         bands = np.searchsorted(np.array(bounds, float), signs.indicators(counted), "right")
         shards, width = self.book.shards.total, len(bounds) + 1
@@ -53,13 +55,24 @@ class Screen:
             group, band = divmod(int(key), width)
             yield group % shards, group // shards, band, int(count)
 
+    def _near(self, on_watch: Array) -> Array:
+        """Most of the book is far from every threshold, and is looked at no further."""
+        sums = self.book.sums
+        facts = sums.facts
+        if len(unsure := np.flatnonzero(facts.nearness == UNSURE)) * 4 > len(facts.live):
+            facts.nearness[:] = Signs(facts, sums.anchored).any()
+        else:
+            facts.nearness[unsure] = Signs(sums.facts_at(unsure), sums.anchored[:, unsure]).any()
+        near = facts.nearness == NEAR
+        near[on_watch] = True
+        return np.flatnonzero(near & (facts.live != 0))
+
     def _choose(self) -> Picks:
         sums, by_outcome = self.book.sums, watched_accounts()
-        on_watch = sums.among([pk for ids in by_outcome.values() for pk in ids])
-        # Most of the book is far from every threshold, and is looked at no further.
-        near = np.flatnonzero((Signs(sums.facts, sums.figures).any() | on_watch) & (sums.facts.live != 0))
-        facts = Facts(*(row[near] for row in sums.facts))
-        signs = Signs(facts, sums.figures[:, near])
+        on_watch = sums.places_of(pk for ids in by_outcome.values() for pk in ids)
+        near = self._near(on_watch)
+        facts = sums.facts_at(near)
+        signs = Signs(facts, sums.figures_at(near))
         was = {outcome: np.isin(facts.account_id, ids) for outcome, ids in by_outcome.items()}
         breached, unjudgeable = was[Outcome.LIQUIDATE], was[Outcome.UNKNOWN]
         closing_out = breached & np.isin(
@@ -70,7 +83,10 @@ class Screen:
         news = signs.opaque | (signs.unpriced != unjudgeable) | (signs.meaningless & ~was[Outcome.REFER])
         news |= signs.actionable & (signs.below_ratio | (signs.short & ~was[Outcome.HIGH_RISK]))
         news &= ~(closing_out | (signs.unpriced & unjudgeable))
-        doubtful = on_watch[near] | signs.short | news
+        # The sums err against an account, so these have surely recovered.
+        is_sure = ~(signs.opaque | signs.unpriced)
+        news |= is_sure & ((breached & ~signs.below_ratio) | (was[Outcome.HIGH_RISK] & ~signs.any()))
+        doubtful = np.isin(near, on_watch) | signs.short | news
         unseen, changed = facts.judged < self.book.version, facts.judged == UNJUDGED
         urgent = (unseen & news) | (changed & doubtful) | (breached & ~closing_out)
         routine = ((unseen & doubtful) | (changed & signs.coarse)) & ~urgent

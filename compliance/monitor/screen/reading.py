@@ -14,7 +14,7 @@ from compliance.monitor.screen.units import CENTS, Kind, Leg, MarginRules, Unit
 from rules.engine.account import ZERO, Category
 from rules.engine.contracts import product_of
 from rules.engine.market import HOME_CURRENCY
-from rules.engine.sessions import Phase, session_at
+from rules.engine.sessions import Phase
 from rules.engine.thresholds import Thresholds
 from rules.foundation import prepared
 from rules.foundation.arrays import as_array
@@ -22,7 +22,9 @@ from rules.market.reference import Reference
 from rules.policy.queries import Policy
 
 _Shares = dict[tuple[str, bool], Decimal]  # by product, and whether on initial margin alone
-_OURS = "account_id = ANY(%(ids)s::bigint[])"
+_FEW = 200  # accounts, for which planning the statement would cost more than running it
+_WIDEST_RUN = 1.5  # ids for each account that is wanted
+_OURS = "account_id {among}"
 _ACCOUNTS = f"""
     WITH held AS (
         SELECT account_id, string_agg(CASE WHEN lots > 0 THEN '+' ELSE '-' END || contract, ',') AS legs,
@@ -64,17 +66,28 @@ _ACCOUNTS = f"""
            floor(coalesce(added.amount, 0) * {CENTS}),
            legs, lots, tonight
     FROM accounts_account AS account JOIN accounts_trader AS trader ON trader.id = trader_id
-    LEFT JOIN accounts_agreement AS agreement ON agreement.account_id = account.id
+    LEFT JOIN accounts_agreement AS agreement ON agreement.account_id = account.id {{joined}}
     LEFT JOIN held ON held.account_id = account.id LEFT JOIN cash ON cash.account_id = account.id
     LEFT JOIN added ON added.account_id = account.id LEFT JOIN intricate ON intricate.account_id = account.id
-    WHERE account.id = ANY(%(ids)s::bigint[])"""
+    WHERE account.id {{among}}"""
+_LISTED = _ACCOUNTS.format(among="= ANY(%(ids)s::bigint[])", joined="")
+# The whole book comes in runs of ids, which read only their own part of each table and are quick to plan.
+_RUN = "BETWEEN %(first)s AND %(last)s"
+_IN_A_RUN = _ACCOUNTS.format(among=_RUN, joined=f"AND agreement.account_id {_RUN}")
+_SURCHARGES = f"""SELECT account_id, product, initial_only, share FROM {Surcharge._meta.db_table}
+    WHERE until IS NULL AND (account_id IS NULL OR account_id = ANY(%s::bigint[])) ORDER BY share"""
 
 
 def read_exposures(
     account_ids: Sequence[int], prices: PriceList, reference: Reference, policy: Policy, at: datetime
 ) -> list[Exposure]:
-    parameters = {"ids": as_array(account_ids), "at": at, "day": policy.day, **_reference_of(reference, at)}
-    rows = prepared.run(_ACCOUNTS, parameters, keep_plan=False)
+    parameters = {"at": at, "day": policy.day, **_reference_of(reference, at)}
+    first, last, count = min(account_ids), max(account_ids), len(account_ids)
+    if count > _FEW and last - first < count * _WIDEST_RUN:
+        wanted, parameters = set(account_ids), parameters | {"first": first, "last": last}
+        rows = [row for row in prepared.run(_IN_A_RUN, parameters, keep_plan=False) if row[0] in wanted]
+    else:
+        rows = prepared.run(_LISTED, parameters | {"ids": as_array(account_ids)}, keep_plan=count <= _FEW)
     surcharges = _surcharges(account_ids)
     kits: dict[tuple[int, int | None], _Kit] = {}
     exposures = []
@@ -146,10 +159,8 @@ class _Kit(dict[str, int]):
 
 
 def _surcharges(account_ids: Sequence[int]) -> dict[int | None, _Shares]:
-    in_force = Surcharge.objects.filter(until=None)
-    ours = in_force.filter(account=None) | in_force.filter(account_id__any=account_ids)
     shares: dict[int | None, _Shares] = defaultdict(dict)
-    rows = ours.order_by("share").values_list("account_id", "product", "initial_only", "share")
+    rows = prepared.run(_SURCHARGES, [as_array(account_ids)], keep_plan=len(account_ids) <= _FEW)
     for account_id, product, initial_only, share in rows:
         shares[account_id][product, initial_only] = share
     return shares
@@ -159,7 +170,7 @@ def _reference_of(reference: Reference, at: datetime) -> dict[str, Any]:
     """An option's premium is in the cash already, so only futures have a cost."""
     rates = {**reference.fx, HOME_CURRENCY: Decimal(1)}
     futures = [product for product in reference.products.values() if not product.is_option]
-    sessions = [session_at(each, reference.window, at) if each.exempt_at_night else None for each in futures]
+    sessions = [reference.session_of(each.code, at)[0] if each.exempt_at_night else None for each in futures]
     groups: dict[str, int] = {}
     columns: dict[str, Iterable[Any]] = {
         "codes": [each.code for each in futures],

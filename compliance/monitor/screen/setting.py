@@ -10,11 +10,13 @@ from accounts.models import Account, Entitlement
 from compliance.monitor.screen.units import MarginRules
 from rules.engine.calendar import local_date
 from rules.engine.sessions import session_at
+from rules.foundation import prepared
 from rules.market.reference import Reference, reference_on
 from rules.policy.layers import FIRM, Scope
 from rules.policy.queries import Policy, load_policy
-from rules.span.queries import file_in_force
+from rules.span.models import SpanFile
 
+_SPAN_FILES = f"SELECT count(*) FROM {SpanFile._meta.db_table} WHERE imported_at <= %s"
 _THRESHOLDS = ("liquidation_ratio", *MarginRules._fields)
 
 
@@ -22,7 +24,7 @@ _THRESHOLDS = ("liquidation_ratio", *MarginRules._fields)
 class Setting:
     reference: Reference
     policy: Policy
-    span_file: int | None
+    span_files: int  # how many had come
     since: datetime  # no product changes its phase between these
     until: datetime
 
@@ -30,18 +32,18 @@ class Setting:
 def setting_at(at: datetime, before: Setting | None) -> Setting:
     """`before` itself while it stands. What was dated ahead starts at midnight with no signal, so it asks."""
     reference, policy = reference_on(local_date(at)), load_policy(local_date(at))
-    span_file = getattr(file_in_force(at, reference.window), "pk", None)
+    ((span_files,),) = prepared.run(_SPAN_FILES, [at])
     if (
         before is not None
         and before.reference is reference
         and before.policy is policy
-        and before.span_file == span_file
+        and before.span_files == span_files
         and before.since <= at < before.until
     ):
         return before
     sessions = [session_at(product, reference.window, at) for product in reference.products.values()]
     since, until = max((s.since for s in sessions), default=at), min((s.until for s in sessions), default=at)
-    return Setting(reference, policy, span_file, since, until)
+    return Setting(reference, policy, span_files, since, until)
 
 
 def outdated_accounts(before: Setting, now: Setting) -> set[int] | None:

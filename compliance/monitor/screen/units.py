@@ -1,4 +1,7 @@
-"""The parts that accounts are made of, and what the engine says that one of each is worth."""
+"""The parts that accounts are made of, and what the engine says of them.
+
+A unit's figures are what its legs are worth, and its margin.
+"""
 
 from dataclasses import fields
 from datetime import UTC, datetime
@@ -13,10 +16,12 @@ from rules.engine.contracts import product_of
 from rules.engine.margin.combinations import combination_levels
 from rules.engine.margin.lines import Method
 from rules.engine.margin.lots import lot_levels
-from rules.engine.marks import Board, Instrument
+from rules.engine.market import Market
+from rules.engine.marks import Board
 from rules.engine.sessions import is_actionable
 from rules.engine.statement import compute_statement
 from rules.engine.thresholds import Thresholds
+from rules.market.limits import is_option
 
 CENTS = 100
 # With these limits no sum can pass 2**62. Whatever exceeds one goes to the exact engine.
@@ -24,6 +29,7 @@ LARGEST_UNIT, MOST_UNITS, LARGEST_AMOUNT = 2**36, 2**24, 2**60
 # A unit's figures, and an account's sums. The last two count units.
 EQUITY, MAINTENANCE, NUMERATOR, DENOMINATOR, UNKNOWN, ACTIONABLE = FIGURES = range(6)
 UNPRICED = (0, 0, 0, 0, 1, 1)
+ROUNDING = 8  # cents: more than two figures of a unit can be out together, with their three parts each
 _LONG_AGO = datetime(2000, 1, 1, tzinfo=UTC)
 
 
@@ -73,73 +79,76 @@ def in_cents(amount: Decimal) -> int:
     return floor(amount * CENTS)
 
 
-def price_unit(unit: Unit, board: Board) -> tuple[int, ...]:
+def price_contract(name: str, board: Board) -> tuple[int, ...]:
+    """One lot bought, at its mark and at its risk mark, in the places that `weights_of` draws on."""
     try:
-        instruments = [board[leg.contract] for leg in unit.legs]
-        if unit.kind in _ONE_LOT:
-            exact = _one_lot(unit, *instruments)
-        elif unit.method is not None and not unit.rules.verticals_at_net_value:
-            exact = _combination(unit, unit.method, board, instruments)
-        else:
-            exact = _by_statement(unit, board)
-        figures = [floor(each * CENTS) for each in exact]
+        instrument = board[name]
+        mark, risk_mark = instrument.prices()
+        value = in_cents(mark * instrument.point_value)
+        risk_value = value if risk_mark is mark else in_cents(risk_mark * instrument.point_value)
     except Exception:  # The engine meets it again in each holder, and raises the alert.
         return UNPRICED
-    if max(map(abs, figures)) > LARGEST_UNIT:
+    if abs(value) > LARGEST_UNIT or abs(risk_value) > LARGEST_UNIT:
         return UNPRICED
-    # Lots alone stand as an upper bound for spreads, which holds only while no margin is negative.
-    if unit.kind is Kind.ALONE and min(figures[MAINTENANCE], figures[DENOMINATOR]) < 0:
-        return UNPRICED
-    return (*figures, 0, any(is_actionable(each.product, each.session.phase, True) for each in instruments))
-
-
-_ONE_LOT = frozenset({Kind.ALONE, Kind.UNDER_SPAN, Kind.TONIGHT})
-
-
-def _one_lot(unit: Unit, instrument: Instrument) -> tuple[Decimal, ...]:
-    ((_contract, side, surcharge, initial_surcharge),) = unit.legs
-    mark, risk_mark = instrument.prices()
-    value, risk_value = mark * instrument.point_value * side, risk_mark * instrument.point_value * side
-    is_option = instrument.product.is_option
-    if unit.kind is Kind.TONIGHT:
-        return ZERO, ZERO, -risk_value, ZERO
-    if unit.kind is Kind.UNDER_SPAN:
-        return (ZERO, -value, risk_value, risk_value) if is_option else (value, ZERO, risk_value, ZERO)
-    if is_option and side > 0:
-        return ZERO, ZERO, risk_value, risk_value
-    levels = lot_levels(instrument, surcharge, _thresholds(unit.rules), initial_surcharge)
-    if is_option:
-        return ZERO, levels.maintenance, risk_value, levels.risk_initial + risk_value
-    return value, levels.maintenance, risk_value, levels.risk_initial
-
-
-def _combination(
-    unit: Unit, method: Method, board: Board, instruments: list[Instrument]
-) -> tuple[Decimal, ...]:
-    """What `_by_statement` would give, in a third of the time."""
-    equity = risk_value = options = ZERO
-    for leg, instrument in zip(unit.legs, instruments, strict=True):
-        mark, risk_mark = instrument.prices()
-        value = instrument.point_value * leg.side
-        risk_value += risk_mark * value
-        if instrument.product.is_option:
-            options += risk_mark * value
-        else:
-            equity += mark * value
-    q = AccountQuestion(board.at, _holder(unit), board.market, _thresholds(unit.rules))
-    levels = combination_levels(q, method, *instruments)
-    return equity, levels.maintenance, risk_value, levels.risk_initial + options
-
-
-def _by_statement(unit: Unit, board: Board) -> tuple[Decimal, ...]:
-    each = compute_statement(AccountQuestion(board.at, _holder(unit), board.market, _thresholds(unit.rules)))
-    options = each.risk_long_option_value - each.risk_short_option_value
     return (
-        each.equity,
-        each.maintenance_margin,
-        each.risk_equity + options,
-        each.risk_initial_margin + options,
+        value,
+        value,
+        risk_value,
+        risk_value,
+        0,
+        is_actionable(instrument.product, instrument.session.phase, True),
     )
+
+
+def weights_of(unit: Unit, leg: Leg) -> tuple[int, ...]:
+    """How much of its contract's figures the leg adds to the unit's."""
+    side = leg.side
+    if unit.kind is Kind.TONIGHT:
+        return 0, 0, -side, 0, 1, 1
+    if not is_option(leg.contract):
+        return side, 0, side, 0, 1, 1
+    return 0, -side if unit.kind is Kind.UNDER_SPAN else 0, side, side, 1, 1
+
+
+def pays_margin(unit: Unit) -> bool:
+    if unit.kind is Kind.ALONE:
+        return unit.legs[0].side < 0 or not is_option(unit.legs[0].contract)
+    return unit.kind not in (Kind.UNDER_SPAN, Kind.TONIGHT)
+
+
+def has_fixed_margin(unit: Unit, market: Market) -> bool:
+    """No price changes it: only the terms, the rates and the day do."""
+    if unit.method in (Method.CREDIT_VERTICAL, Method.DEBIT_VERTICAL):
+        return not unit.rules.verticals_at_net_value
+    return unit.kind is not Kind.DAY_TRADE and all(
+        not is_option(name) and (terms := market.terms.get(product_of(name))) and not terms.by_rate
+        for name, *_rest in unit.legs
+    )
+
+
+def price_margin(unit: Unit, board: Board) -> tuple[int, ...]:
+    try:
+        maintenance, initial = _margin(unit, board)
+        maintenance_cents, initial_cents = floor(maintenance * CENTS), floor(initial * CENTS)
+    except Exception:
+        return UNPRICED
+    if abs(maintenance_cents) > LARGEST_UNIT or abs(initial_cents) > LARGEST_UNIT:
+        return UNPRICED
+    return 0, maintenance_cents, 0, initial_cents, 0, 0
+
+
+def _margin(unit: Unit, board: Board) -> tuple[Decimal, Decimal]:
+    """Maintenance margin, and initial margin at the risk marks."""
+    first, thresholds = unit.legs[0], _thresholds(unit.rules)
+    if unit.kind is Kind.ALONE:
+        levels = lot_levels(board[first.contract], first.surcharge, thresholds, first.initial_surcharge)
+        return levels.maintenance, levels.risk_initial
+    q = AccountQuestion(board.at, _holder(unit), board.market, thresholds)
+    if unit.method is not None and not unit.rules.verticals_at_net_value:
+        levels = combination_levels(q, unit.method, board[first.contract], board[unit.legs[1].contract])
+        return levels.maintenance, levels.risk_initial
+    statement = compute_statement(q)
+    return statement.maintenance_margin, statement.risk_initial_margin
 
 
 @cache

@@ -97,10 +97,13 @@ def lot_levels(
     if levels is None:
         mark, risk_mark = instrument.prices()
         on_initial = max(surcharge, initial_surcharge)
+        initial = lot_margin(instrument, "initial", mark, on_initial, thresholds)
         levels = instrument.margins[key] = Levels(
-            lot_margin(instrument, "initial", mark, on_initial, thresholds),
+            initial,
             lot_margin(instrument, "maintenance", mark, surcharge, thresholds),
-            lot_margin(instrument, "initial", risk_mark, on_initial, thresholds),
+            initial
+            if risk_mark is mark
+            else lot_margin(instrument, "initial", risk_mark, on_initial, thresholds),
         )
     return levels
 

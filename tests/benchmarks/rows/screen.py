@@ -48,6 +48,8 @@ def screen(bench):
     yield Figure("Screening after the front month moves", one, "ms", at_most=100, scales=True)
     every = milliseconds(everything)
     yield Figure("Screening after every price moves", every, "ms", at_most=100, scales=True)
+    jump = milliseconds(lambda step: everything(step % 2 * 100))
+    yield Figure("Screening after every price jumps by 1%", jump, "ms", at_most=100)
     name, peer = position_by_position(book.positions)
     floor = bare_numpy(bench.accounts, book.positions, len(book.market.prices))
     yield Figure(f"The peer: {name}", peer * 1000, "ms")

@@ -1,8 +1,14 @@
+from decimal import Decimal
+
 from accounts.book.models import WorkingOrder
-from accounts.book.services import place_order
+from accounts.book.services import FillEntry, place_order, record_fills
 from accounts.models import Entitlement
+from compliance.day_trades.models import DayTradeWatch
 from compliance.day_trades.orders import cancel_late_orders
+from compliance.day_trades.services import watch_day_trades
 from rules.engine.orders import Order
+from rules.foundation.actors import SYSTEM
+from tests.factories import make_account
 from tests.floor import alerts
 from tests.scripts import TX
 
@@ -20,3 +26,14 @@ def test_a_day_trade_order_is_cancelled_a_quarter_of_an_hour_before_the_close(fl
     cancel_late_orders(floor.time("13:30"))
     assert WorkingOrder.objects.working().get().reference == "ordinary"
     assert alerts("cancel:")[0].endswith(": day")
+
+
+def test_new_day_trades_are_taken_up_a_few_at_a_turn(floor):
+    at = floor.time("09:30")
+    fills = [
+        FillEntry(make_account().pk, "F", TX, 1, Decimal(21000), at, day_trade=True) for _each in range(3)
+    ]
+    floor.holder(1)
+    record_fills(fills, actor=SYSTEM, at=at)
+    assert [watch_day_trades(at, most=2) for _turn in range(3)] == [2, 1, 0]
+    assert DayTradeWatch.objects.count() == 3

@@ -16,9 +16,11 @@ from accounts.book.queries import load_questions
 from accounts.book.services import FillEntry, deposit, record_fills, set_surcharge
 from accounts.models import Entitlement
 from accounts.standing import mark_changed
+from compliance.monitor import watching
 from compliance.monitor.charts import _counts
 from compliance.monitor.models import RiskState
-from compliance.monitor.screen import screen_for
+from compliance.monitor.screen import reading, screen_for
+from compliance.monitor.services import judge
 from compliance.monitor.shards import every_shard
 from compliance.monitor.watching import monitor, take_turn
 from compliance.runtime.databases import conninfo
@@ -123,6 +125,28 @@ def test_it_misses_no_account_that_a_move_takes_just_past_a_threshold(seed, rule
     teach(book.ids, after)
     screen_for("test", every_shard()).book.doubt_everything()
     assert len(urgent(after)) < len(book.ids) / 4
+
+
+def test_it_misses_no_account_that_many_small_moves_take_past_a_threshold(monkeypatch):
+    """Each is within most units' leeway, so the sums stay at their anchors."""
+    monkeypatch.setattr(reading, "_FEW", 10)  # so that the book is read as a run of ids
+    book, when = Edges(Random(4), accounts=60), at("09:00")
+    prices, spots = book.draw_prices()
+    book.push((prices, spots), when)
+    book.pay({pk: amount + 3000 for pk, amount in book.shortfalls(when).items()}, when)
+    urgent(when)
+    teach(book.ids, when)
+    seen = set()
+    for _step in range(25):
+        when += timedelta(seconds=1)
+        for figures in (prices, spots):
+            for name in figures:
+                figures[name] = round(figures[name] * book.random.randint(9990, 10010) / 10000, 6)
+        book.push((prices, spots), when)
+        troubled = book.troubled(when)
+        assert troubled <= urgent(when)
+        seen |= troubled
+    assert len(seen) > 15
 
 
 def test_figures_near_and_beyond_the_largest_integer_do_not_wrap_round():
@@ -231,6 +255,35 @@ def test_a_restricted_account_is_judged_until_it_recovers(holder):
         push_prices({TX: D(price)}, **by(at(clock)))
         take_turn("test", every_shard(), at(clock))
         assert load_questions([holder.pk], at(clock))[holder.pk].account.restricted == restricted
+
+
+def test_while_prices_move_figures_wait_their_turn_but_a_breach_or_a_recovery_does_not(holder):
+    def after(price, clock):
+        push_prices({TX: D(price)}, **by(at(clock)))
+        take_turn("test", every_shard(), at(clock))
+        return RiskState.objects.values_list("outcome", "equity").get(pk=holder.pk)
+
+    assert after(21900, "09:01:00") == ("high_risk", 142_000)
+    assert after(21901, "09:01:00.1") == ("high_risk", 142_600)
+    assert after(21902, "09:01:00.2") == ("high_risk", 142_600)
+    assert after(21903, "09:01:00.7") == ("high_risk", 143_800)
+    assert after(22100, "09:01:00.8") == ("normal", 262_000)
+    assert after(21700, "09:01:00.9") == ("liquidate", 22_000)
+
+
+def test_a_long_pass_gives_way_to_a_newer_price(holder, monkeypatch):
+    for _other in range(3):
+        buy(make_account(), 1)
+
+    def judge_while_a_price_comes(*args, **options):
+        push_prices({TX: D(22001)}, **by(at("09:01")))
+        return judge(*args, **options)
+
+    for name, value in {"judge": judge_while_a_price_comes, "BATCH": 1, "_FIRST_BATCH": 1}.items():
+        monkeypatch.setattr(watching, name, value)
+    assert take_turn("test", every_shard(), at("09:01")) and RiskState.objects.count() == 2
+    assert not take_turn("test", every_shard(), at("09:01"))
+    assert RiskState.objects.filter(outcome="liquidate").count() == 3
 
 
 def test_a_locked_account_holds_up_no_other_and_is_judged_afterwards(holder):
