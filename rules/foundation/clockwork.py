@@ -43,12 +43,9 @@ class Periodic:
             if (self.task.request.get("kicked_at") or inf) < self._began_at:
                 return
             began_at = time.time()
-            token = _is_live.set(True)
-            try:
+            with on_the_real_clock():
                 self.work(timezone.now())
-                self._began_at = began_at
-            finally:
-                _is_live.reset(token)
+            self._began_at = began_at
 
         return run
 
@@ -84,6 +81,15 @@ def kick(name: str) -> None:
 def is_live() -> bool:
     """Whether a worker is running the task, on the real clock."""
     return _is_live.get()
+
+
+@contextmanager
+def on_the_real_clock() -> Iterator[None]:
+    token = _is_live.set(True)
+    try:
+        yield
+    finally:
+        _is_live.reset(token)
 
 
 def by_now(at: datetime) -> datetime:

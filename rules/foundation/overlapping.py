@@ -1,51 +1,96 @@
-"""Runs batches on two threads, so that Python works on one while the database works on the other."""
+"""Runs two batches at once, so that neither core stands idle while the other has work."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import gc
+import logging
+import multiprocessing
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextvars import copy_context
-from queue import Empty, SimpleQueue
-from threading import Event
-from typing import TypeVar
+from itertools import islice
+from threading import Event, Lock, Thread
+from typing import Any, TypeVar
 
+import django
 from django.db import connection
 
-from rules.foundation.clockwork import is_live
+from rules.foundation.clockwork import is_live, on_the_real_clock
 
 T = TypeVar("T")
+R = TypeVar("R")
+logger = logging.getLogger(__name__)
+BATCHES_WORTH_A_PROCESS = 15  # starting one takes as long as several
 
 
-def overlap(work: Callable[[T], object], batches: Sequence[T]) -> None:
+def overlap(work: Callable[[T], R], batches: Iterable[T], *, count: int | None = None) -> list[R]:
     """Each batch is a transaction on accounts of its own. After a failure no further one begins.
 
-    Only a worker uses the second thread: a scenario must come out the same each time.
+    The second runs on a thread, which gains while either waits for the database. If `count` says that there
+    are many batches, it runs in a process, so `work` and its answers must pickle, and a batch must bear being
+    run again. Only a worker overlaps: a scenario must come out the same each time.
     """
-    waiting: SimpleQueue[T] = SimpleQueue()
-    for batch in batches:
-        waiting.put(batch)
-    failed = Event()
+    waiting, taking, failed = iter(batches), Lock(), Event()
+    answers: list[R] = []
 
-    def drain() -> None:
-        while not failed.is_set():
-            try:
-                batch = waiting.get_nowait()
-            except Empty:
-                return
-            try:
-                work(batch)
-            except BaseException:
-                failed.set()
-                raise
-
-    def drain_and_disconnect() -> None:
+    def drain(run: Callable[[T], R]) -> None:
         try:
-            drain()
+            while not failed.is_set():
+                with taking:
+                    taken = list(islice(waiting, 1))
+                if not taken:
+                    return
+                answers.append(run(taken[0]))
+        except BaseException:
+            failed.set()
+            raise
+
+    def drain_beside() -> None:
+        try:
+            if (count or 0) < BATCHES_WORTH_A_PROCESS:
+                drain(work)
+            else:
+                with _Process(work) as process:
+                    drain(process.run)
         finally:
             connection.close()
 
-    if len(batches) < 2 or not is_live():
-        drain()
-        return
+    if not is_live() or (count is not None and count < 2):
+        drain(work)
+        return answers
     with ThreadPoolExecutor(1, "overlap") as pool:
-        second = pool.submit(copy_context().run, drain_and_disconnect)
-        drain()
+        second = pool.submit(copy_context().run, drain_beside)
+        drain(work)
         second.result()
+    return answers
+
+
+class _Process(ProcessPoolExecutor):
+    def __init__(self, work: Callable[[Any], Any]) -> None:
+        start = (connection.settings_dict, gc.get_threshold())
+        super().__init__(1, multiprocessing.get_context("spawn"), _begin, start)  # type: ignore[arg-type]
+        self._work = work
+
+    def run(self, batch: Any) -> Any:
+        """Without the process, the work goes on here."""
+        try:
+            return self.submit(_live, self._work, batch).result()
+        except (BrokenExecutor, OSError) as error:
+            logger.warning("A batch runs on a thread, as its process has failed: %r", error)
+            return self._work(batch)
+
+
+def _begin(database: dict[str, Any], threshold: tuple[int, int, int]) -> None:
+    def end_with_the_worker() -> None:
+        multiprocessing.parent_process().join()  # type: ignore[union-attr]
+        os._exit(1)
+
+    Thread(target=end_with_the_worker, daemon=True).start()
+    os.nice(5)  # the monitor and the order checks come first
+    gc.set_threshold(*threshold)
+    django.setup()
+    connection.settings_dict.update(database)
+
+
+def _live(work: Callable[[T], R], batch: T) -> R:
+    with on_the_real_clock():
+        return work(batch)

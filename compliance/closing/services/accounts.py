@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from functools import cached_property
-from threading import Lock
 
 from django.db import transaction
 
@@ -45,8 +44,14 @@ class Run:
     unsettled: Counter[str] = field(default_factory=Counter)  # accounts, by the product that they wait for
     unlimited: set[str] = field(default_factory=set)  # products with no known position limit
     limited: set[str] = field(default_factory=set)
-    counting: Lock = field(default_factory=Lock)  # two batches may run at once
     is_correction: bool = False  # a late or reversed entry has asked for it
+
+    def add(self, other: "Run") -> None:
+        """What another part of the same run has found."""
+        self.waiting += other.waiting
+        self.unsettled += other.unsettled
+        self.unlimited |= other.unlimited
+        self.limited |= other.limited
 
     @cached_property
     def settled_products(self) -> frozenset[str]:
@@ -97,19 +102,17 @@ def _questions(account_ids: Sequence[int], day: date, cash_until: datetime) -> d
 
 
 def _assess(run: Run, questions: Mapping[int, AccountQuestion], troubles: Troubles) -> dict[int, Verdict]:
-    verdicts, unsettled = {}, Counter[str]()
+    verdicts = {}
     for account_id, q in questions.items():
         held = {product_of(position.contract) for position in q.account.positions}
         if awaited := held - run.settled_products:
-            unsettled.update(awaited)
+            run.unsettled.update(awaited)
             continue
         with troubles.guard(account_id):
             verdicts[account_id] = verdict = assess_close(q)
             run.unlimited.update(verdict.figures["unknown_limits"])
             run.limited.update(verdict.figures["additional_margin_by_product"])
-    with run.counting:
-        run.waiting += len(questions) - len(verdicts)
-        run.unsettled.update(unsettled)
+    run.waiting += len(questions) - len(verdicts)
     return verdicts
 
 

@@ -1,6 +1,7 @@
 """The close of a whole day. Each batch commits by itself, so a run that is cut off is simply run again."""
 
 from datetime import date, datetime, timedelta
+from functools import partial
 
 from django.db import transaction
 from django.db.models import F
@@ -79,9 +80,17 @@ def run_close(day: date, *, actor: Actor, at: datetime) -> DayClose:
     wanted |= set(done.filter(revision__lt=close.revision).values_list("account_id", flat=True))
     wanted -= set(done.filter(revision=close.revision).values_list("account_id", flat=True))
     run = Run(day, close.revision, settled, actor)
-    overlap(lambda batch: close_accounts(run, batch, at), list(chunks(sorted(wanted), BATCH)))
+    batches = list(chunks(sorted(wanted), BATCH))
+    for part in overlap(partial(_close_batch, run, at), batches, count=len(batches)):
+        run.add(part)
     _finish(close, run, by_now(at))
     return close
+
+
+def _close_batch(run: Run, at: datetime, account_ids: list[int]) -> Run:
+    part = Run(run.day, run.revision, run.settled, run.actor)
+    close_accounts(part, account_ids, at)
+    return part
 
 
 def tallies(day: date) -> dict[str, int]:
