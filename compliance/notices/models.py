@@ -14,7 +14,7 @@ from compliance.notices.wording.checks import check_wording
 from rules.decisions.models import Decision
 from rules.engine.text import N_
 from rules.foundation.mode import Shadowed, marked
-from rules.foundation.packing import PackableText, PackField
+from rules.foundation.packing import PackableJSON, PackableText, PackField
 from rules.foundation.records import AppendOnly, Editable, Kept
 
 __all__ = ["UNSENT", "Attempt", "Letterhead", "Medium", "Notice", "NoticeKind", "NoticeTemplate", "Telling"]
@@ -88,7 +88,7 @@ class Notice(Kept, Shadowed):
     )
     kind = models.CharField(_("kind"), max_length=30, choices=kind_choices)
     key = models.CharField(max_length=120)
-    facts = models.JSONField(default=dict)
+    facts = PackableJSON(part=3, default=dict)
     decision = models.ForeignKey(
         Decision, models.PROTECT, null=True, related_name="+", verbose_name=_("decision"), db_index=False
     )

@@ -94,7 +94,7 @@ def record_all(drafts: Sequence[Draft], *, actor: Actor, at: datetime) -> list[D
         entries.append(Entry(decision, content))
     append(entries, shared.parts, at)
     decisions = [entry.decision for entry in entries]
-    decisions_recorded.send(Decision, decisions=decisions)
+    decisions_recorded.send(Decision, decisions=decisions, drafts=drafts)
     return decisions
 
 

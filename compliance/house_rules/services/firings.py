@@ -5,13 +5,15 @@ from typing import Any
 
 from compliance.house_rules.models import Firing
 from rules.decisions.models import Decision
+from rules.decisions.services import Draft
 from rules.engine.house_rules.verdicts import FIRED
 from rules.foundation.bulk import insert_all
 
 
-def note_firings(decisions: Sequence[Decision], **details: Any) -> None:
-    for decision in decisions:
-        if fired := decision.figures.get(FIRED):
+def note_firings(decisions: Sequence[Decision], drafts: Sequence[Draft] = (), **details: Any) -> None:
+    for place, decision in enumerate(decisions):
+        # The draft is asked first, to spare decoding every close's figures.
+        if (not drafts or FIRED in drafts[place].verdict.figures) and (fired := decision.figures.get(FIRED)):
             counted = _counted(decision)
             about = {"account_id": decision.account_id, "decision_id": decision.pk, "at": decision.at}
             insert_all(

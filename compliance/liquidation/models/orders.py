@@ -39,7 +39,10 @@ class LiquidationOrder(Kept, Shadowed):
     liquidation = models.ForeignKey(
         Liquidation, models.PROTECT, related_name="orders", verbose_name=_("liquidation")
     )
-    account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("account"))
+    # Its liquidation's, where the database checks it.
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("account"), db_constraint=False
+    )
     reference = models.CharField(_("reference"), max_length=40)
     contract = models.CharField(_("contract"), max_length=40)
     lots = models.IntegerField(_("lots"))

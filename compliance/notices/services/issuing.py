@@ -168,7 +168,7 @@ def _write(draft: NoticeDraft, contact: Any, writer: Writer, at: datetime) -> No
 def _pack(notices: Sequence[Notice], at: datetime) -> None:
     packer = Packer(at)
     for notice in notices:
-        words = canonical_json([notice.subject, notice.body, notice.short_text])
+        words = canonical_json([notice.subject, notice.body, notice.short_text, notice.facts])
         notice.packed = packer.pack(f"notice:{notice.kind}", words)
 
 
