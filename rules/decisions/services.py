@@ -1,6 +1,5 @@
 """Writes decisions. Call it inside the transaction that acts on them."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
@@ -30,7 +29,14 @@ def _no_floats(text: str) -> None:
 
 
 _decode = msgspec.json.Decoder(float_hook=_no_floats).decode
-_FRACTION, _EXPONENT = re.compile(rb"\.\d+[,\]}]"), re.compile(rb"e[-+]?\d+[,\]}]")  # how a float ends
+_AS_COMMAS = bytes.maketrans(b":[]}", b",,,,")
+
+
+def _refuse_floats(text: bytes) -> None:
+    """Without its digits, a float is a point or an exponent between two marks. Only then is it decoded."""
+    bare = text.translate(_AS_COMMAS, b"0123456789+-")
+    if b",.," in bare or b",.e," in bare or b",e," in bare:
+        _decode(text)
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,8 +82,7 @@ def record_all(drafts: Sequence[Draft], *, actor: Actor, at: datetime) -> list[D
     for draft in drafts:
         verdict, thresholds = draft.verdict, getattr(draft.question, "thresholds", None)
         content = stored_form([shared.take_from(draft.question), verdict.figures, verdict.checks])
-        if _FRACTION.search(content) or _EXPONENT.search(content):
-            _decode(content)  # to refuse it, unless it was only inside a string
+        _refuse_floats(content)
         decision = Decision(
             chain=draft.chain_name,
             account_id=draft.account_id,

@@ -20,6 +20,8 @@ from rules.foundation.bulk import insert_all, reserve_ids, update_all
 
 OrderStatus = LiquidationOrder.Status
 AWAITED_ALERT = "fill_awaited:"
+# `order.liquidation = ...` without Django's checks, which cost more than making the order.
+_put_under = LiquidationOrder.liquidation.field.set_cached_value
 
 _LIQUIDATION_FIELDS = (
     "status",
@@ -77,7 +79,7 @@ class Worksheet:
             self.liquidations[liquidation.account_id].append(liquidation)
         by_id = {each.pk: each for listed in self.liquidations.values() for each in listed}
         for order in LiquidationOrder.objects.filter(**still_open).order_by("pk") if by_id else ():
-            order.liquidation = by_id[order.liquidation_id]
+            _put_under(order, by_id[order.liquidation_id])
             self._orders[order.account_id].append(order)
 
     def open_orders(self, account_id: int) -> list[LiquidationOrder]:
@@ -90,6 +92,7 @@ class Worksheet:
 
     def hold(self, liquidation: Liquidation, contract: str, lots: int, **fields: Any) -> LiquidationOrder:
         order = LiquidationOrder(
+            liquidation_id=liquidation.pk,
             account_id=liquidation.account_id,
             contract=contract,
             lots=lots,
@@ -99,7 +102,7 @@ class Worksheet:
             shadow=liquidation.shadow,
             **{"not_before": self.at, **fields},
         )
-        order.liquidation = liquidation
+        _put_under(order, liquidation)
         self._orders[order.account_id].append(order)
         self._new.append(order)
         return order
