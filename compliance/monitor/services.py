@@ -33,6 +33,7 @@ from rules.foundation.clockwork import by_now
 from rules.foundation.mode import is_shadow
 
 Outcome = RiskState.Outcome
+Judged = tuple[dict[int, AccountQuestion], dict[int, Statement]]
 BATCH = 500
 _FIGURES = ("equity", "initial_margin", "maintenance_margin", "risk_indicator")
 
@@ -53,9 +54,7 @@ class _Finding:
 
 
 @transaction.atomic
-def judge(
-    account_ids: Sequence[int], at: datetime, *, skip_locked: bool = False
-) -> tuple[dict[int, AccountQuestion], dict[int, Statement]]:
+def judge(account_ids: Sequence[int], at: datetime, *, skip_locked: bool = False) -> Judged:
     """Acts worst first. Gives what was asked, and the statement of each that is not to be liquidated."""
     locked = set(lock_accounts(account_ids, skip_locked=skip_locked))
     at = by_now(at)

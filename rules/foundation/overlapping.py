@@ -19,15 +19,14 @@ from rules.foundation.clockwork import is_live, on_the_real_clock
 T = TypeVar("T")
 R = TypeVar("R")
 logger = logging.getLogger(__name__)
-BATCHES_WORTH_A_PROCESS = 15  # starting one takes as long as several
 
 
-def overlap(work: Callable[[T], R], batches: Iterable[T], *, count: int | None = None) -> list[R]:
+def overlap(work: Callable[[T], R], batches: Iterable[T], *, count: int = 2, apart: bool = False) -> list[R]:
     """Each batch is a transaction on accounts of its own. After a failure no further one begins.
 
-    The second runs on a thread, which gains while either waits for the database. If `count` says that there
-    are many batches, it runs in a process, so `work` and its answers must pickle, and a batch must bear being
-    run again. Only a worker overlaps: a scenario must come out the same each time.
+    The second runs on a thread, which gains while either waits for the database. With `apart` it runs in a
+    process, so `work` and its answers must pickle, and a batch must bear being run again. There are at most
+    `count` batches. Only a worker overlaps: a scenario must come out the same each time.
     """
     waiting, taking, failed = iter(batches), Lock(), Event()
     answers: list[R] = []
@@ -46,7 +45,7 @@ def overlap(work: Callable[[T], R], batches: Iterable[T], *, count: int | None =
 
     def drain_beside() -> None:
         try:
-            if (count or 0) < BATCHES_WORTH_A_PROCESS:
+            if not apart:
                 drain(work)
             else:
                 with _Process(work) as process:
@@ -54,7 +53,7 @@ def overlap(work: Callable[[T], R], batches: Iterable[T], *, count: int | None =
         finally:
             connection.close()
 
-    if not is_live() or (count is not None and count < 2):
+    if not is_live() or count < 2:
         drain(work)
         return answers
     with ThreadPoolExecutor(1, "overlap") as pool:

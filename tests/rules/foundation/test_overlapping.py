@@ -48,7 +48,7 @@ def where_it_ran(asked):
 @pytest.mark.parametrize("is_killed", [False, True])
 def test_a_long_run_has_a_second_process_and_outlives_it(tmp_path, is_killed):
     with on_the_real_clock():
-        answers = overlap(where_it_ran, [(os.getpid(), tmp_path, is_killed)] * 2, count=100)
+        answers = overlap(where_it_ran, [(os.getpid(), tmp_path, is_killed)] * 2, apart=True)
     database = connection.settings_dict["NAME"]
     assert sorted(answers) == [(is_killed, True, database), (True, True, database)]
     assert not multiprocessing.active_children()
