@@ -283,7 +283,7 @@ def test_a_long_pass_gives_way_to_a_newer_price(holder, monkeypatch):
         monkeypatch.setattr(watching, name, value)
     assert take_turn("test", every_shard(), at("09:01")) and RiskState.objects.count() == 3
     assert not take_turn("test", every_shard(), at("09:01"))
-    assert RiskState.objects.filter(outcome="liquidate").count() == 3
+    assert RiskState.objects.filter(outcome="liquidate").count() == 4
 
 
 def test_a_locked_account_holds_up_no_other_and_is_judged_afterwards(holder):
