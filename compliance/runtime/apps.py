@@ -9,6 +9,8 @@ class RuntimeConfig(AppConfig):
 
     def ready(self) -> None:
         from compliance import celery  # noqa: F401
-        from compliance.runtime.queueing.tables import install_if_needed
+        from compliance.runtime.queueing.tables import install_if_needed, is_waiting
+        from rules.foundation import clockwork
 
+        clockwork.supply(is_waiting)
         post_migrate.connect(install_if_needed, sender=self)

@@ -22,6 +22,14 @@ def as_csv(rows: Iterable[Sequence[Any]]) -> bytes:
     return _with_raw_controls(_encoder.encode_lines(rows)[1:-2].replace(b"]\n[", b"\n")) + b"\n"
 
 
+def as_texts(row: Sequence[Any]) -> list[str | None]:
+    """The cells that `as_csv` would write, as parameters whose types the server finds."""
+    cells = msgspec.json.decode(_encoder.encode(row))
+    return [
+        None if each is None else str(each).lower() if type(each) is bool else str(each) for each in cells
+    ]
+
+
 def _with_raw_controls(text: bytes) -> bytes:
     """PostgreSQL reads JSON's escaped quotes and backslashes, but not its line breaks and the like."""
     if b"\\" not in text or b"\\" not in text.replace(b"\\\\", b"").replace(b'\\"', b""):

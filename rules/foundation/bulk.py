@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from itertools import islice
+from itertools import chain, islice
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -10,17 +10,20 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import connection, models
 
 from rules.foundation import prepared
-from rules.foundation.arrays import CSV_OPTIONS, as_array, as_csv
+from rules.foundation.arrays import CSV_OPTIONS, as_array, as_csv, as_texts
 from rules.foundation.fields import canonical_json
 from rules.foundation.numbering import stand_in_ids
 from rules.foundation.packing import Packable
 
 T = TypeVar("T")
 _ROWS_THAT_OUTDATE_PLANS = 100
+_LITERAL = (ArrayField, models.BinaryField)
 _ROWS_A_WRITE = 500  # the server stores these while the next are written
 
 
 def reserve_ids(model: type[models.Model], count: int) -> list[int]:
+    if not count:
+        return []
     if spared := stand_in_ids(count):
         return spared
     rows = prepared.run(
@@ -34,11 +37,15 @@ def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[
     """JSON columns take text here."""
     if "id" not in columns and isinstance(model._meta.pk, models.BigAutoField) and stand_in_ids(1):
         columns, rows = ["id", *columns], ([*stand_in_ids(1), *row] for row in rows)
-    quote = connection.ops.quote_name
-    table, names = quote(model._meta.db_table), ", ".join(map(quote, columns))
+    table, names = f'"{model._meta.db_table}"', ", ".join(f'"{name}"' for name in columns)
+    rest = iter(rows)
+    if len(first := list(islice(rest, 2))) == 1:  # COPY takes two exchanges, and keeps no plan
+        statement = f"INSERT INTO {table} ({names}) VALUES ({', '.join(['%s'] * len(columns))})"
+        prepared.run(statement, as_texts(_with_literals(model, columns, first)[0]))
+        return
     with connection.cursor() as cursor, connection.wrap_database_errors:
         with cursor.cursor.copy(f"COPY {table} ({names}) FROM STDIN ({CSV_OPTIONS})") as copy:
-            for some in chunks(rows, _ROWS_A_WRITE):
+            for some in chunks(chain(first, rest), _ROWS_A_WRITE):
                 copy.write(as_csv(_with_literals(model, columns, some)))
         # A foreign key's check keeps its plan. One made while this table was small reads all of it each time.
         if cursor.cursor.rowcount >= _ROWS_THAT_OUTDATE_PLANS:
@@ -50,7 +57,7 @@ def _with_literals(
 ) -> Sequence[Sequence[Any]]:
     """Arrays and bytes as PostgreSQL writes them. JSON has its own way with those."""
     for field in model._meta.concrete_fields:
-        if field.column in columns and isinstance(field, ArrayField | models.BinaryField):
+        if isinstance(field, _LITERAL) and field.column in columns:
             place, write = columns.index(field.column), as_array if isinstance(field, ArrayField) else _hex
             rows = [row if type(row) is list else list(row) for row in rows]
             for row in rows:
@@ -132,12 +139,12 @@ def update_all(objects: Sequence[models.Model], names: Sequence[str]) -> None:
     fields = [meta.pk, *map(meta.get_field, names)]
     key, *columns = _quoted(fields)
     source, values = _unnested(objects, fields)
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""UPDATE {meta.db_table} AS kept SET {", ".join(f"{name} = new.{name}" for name in columns)}
-                FROM {source} AS new ({", ".join([key, *columns])}) WHERE kept.{key} = new.{key}""",
-            values,
-        )
+    prepared.run(
+        f"""UPDATE {meta.db_table} AS kept SET {", ".join(f"{name} = new.{name}" for name in columns)}
+            FROM {source} AS new ({", ".join([key, *columns])}) WHERE kept.{key} = new.{key}""",
+        values,
+        keep_plan=len(objects) == 1,
+    )
 
 
 def upsert_all(objects: Sequence[models.Model]) -> None:

@@ -20,6 +20,7 @@ Work = Callable[[datetime], object]
 NextDue = Callable[[datetime], datetime | None]
 
 _registered: list["Periodic"] = []
+_brokers: list[Callable[[str, str], bool]] = []
 _caught: ContextVar["set[Periodic] | None"] = ContextVar("caught_kicks", default=None)
 _is_live: ContextVar[bool] = ContextVar("on_the_real_clock", default=False)
 
@@ -57,6 +58,8 @@ class Periodic:
             transaction.on_commit(self._send, robust=True)
 
     def _send(self) -> None:
+        if any(is_waiting(self.queue, self.name) for is_waiting in _brokers):
+            return
         # The database as a broker keeps one message for all the kicks, and that one must not be skipped.
         headers: dict[str, Any] = {"kicked_at": time.time()} if settings.BROKER_URL else {}
         self.task.apply_async(queue=self.queue, retry=False, expires=max(self.every, 60), headers=headers)
@@ -76,6 +79,14 @@ def periodic(
 def kick(name: str) -> None:
     """`Periodic.kick` by the task's name, for a service: the tasks import the services."""
     import_string(name).kick()
+
+
+def supply(is_waiting: Callable[[str, str], bool]) -> None:
+    """For a broker that can tell whether a run of a task, on a queue, has yet to begin.
+
+    That run serves a kick too, and asking is much quicker than making a message.
+    """
+    _brokers[:] = [is_waiting]
 
 
 def is_live() -> bool:

@@ -11,7 +11,8 @@ class IdempotentRequest(models.Model):
     key = models.CharField(max_length=200)
     fingerprint = models.CharField(max_length=64)
     status = models.PositiveSmallIntegerField()
-    body = models.TextField()
+    body = models.TextField()  # empty where `packed` has it
+    packed = models.BinaryField(null=True)
     at = models.DateTimeField(db_index=True)
 
     class Meta:

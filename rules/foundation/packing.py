@@ -110,6 +110,11 @@ class _Codecs(local):
 _codecs = _Codecs()
 
 
+def unpack(packed: bytes) -> list[Any]:
+    """The parts, for a row that has no Packable fields."""
+    return [msgspec.json.decode(part) for part in _codecs.unpacked(packed)]
+
+
 def forget_dictionaries() -> None:
     """So that a check of history reads them from the database, and not from this thread's memory."""
     _codecs.__init__()  # type: ignore[misc]

@@ -12,7 +12,7 @@ from django.db import DEFAULT_DB_ALIAS, connections, models
 from rules.foundation.wire import Statement, Wire
 
 M = TypeVar("M", bound=models.Model)
-# For a transaction about one account. Left alone, PostgreSQL plans anew whatever takes an array, and keeps
+# For a transaction about a few rows. Left alone, PostgreSQL plans anew whatever takes an array, and keeps
 # a plan that scans a table if the table was small at the time.
 PLAN_FOR_FEW_ROWS = Statement(
     """SELECT set_config('plan_cache_mode', 'force_generic_plan', true),
@@ -30,19 +30,19 @@ def run(statement: str, params: Any = (), *, keep_plan: bool = True) -> list[Any
     """
     asked = Statement.of(statement, params, keep_plan)
     if (reading := _reading.get()) and (rows := reading.take(asked)) is not None:
-        _log([asked])
+        _log(reading.database, [asked])
         return rows
     return run_all([asked])[0]
 
 
 def run_all(statements: Sequence[Statement]) -> list[list[Any]]:
     """Each one's rows, in one round trip. They run in order: one that follows a lock sees what it guards."""
-    _log(statements)
-    return _exchange(statements)
+    database = connections[DEFAULT_DB_ALIAS]
+    _log(database, statements)
+    return _exchange(database, statements)
 
 
-def _exchange(statements: Sequence[Statement]) -> list[list[Any]]:
-    database: Any = connections[DEFAULT_DB_ALIAS]
+def _exchange(database: Any, statements: Sequence[Statement]) -> list[list[Any]]:
     wire = vars(database).get("wire")
     if wire is None or wire.session is not database.connection or not database.health_check_done:
         if wire and wire.session is database.connection and wire.is_undisturbed():
@@ -61,8 +61,8 @@ def _exchange(statements: Sequence[Statement]) -> list[list[Any]]:
         return execute(";\n".join(each.text for each in statements), None, False, {"connection": database})
 
 
-def _log(statements: Sequence[Statement]) -> None:
-    if (database := connections[DEFAULT_DB_ALIAS]).queries_logged:
+def _log(database: Any, statements: Sequence[Statement]) -> None:
+    if database.queries_logged:
         database.queries_log.extend({"sql": each.text, "time": "0.000"} for each in statements)
 
 
@@ -90,8 +90,9 @@ class ReadAhead:
             for text, (ran, last, names) in self._seen.copy().items()
             if all(names) and self._runs - ran <= _IDLE_RUNS
         ]
-        _log(first := [lock] if lock else [])
-        reading = _Reading(guesses, _exchange([*first, *guesses])[len(first) :])
+        database, first = connections[DEFAULT_DB_ALIAS], [lock] if lock else []
+        _log(database, first)
+        reading = _Reading(database, guesses, _exchange(database, [*first, *guesses])[len(first) :])
         token = _reading.set(reading)
         try:
             yield
@@ -111,7 +112,8 @@ class ReadAhead:
 
 
 class _Reading:
-    def __init__(self, guesses: Sequence[Statement], answers: Sequence[list[Any]]) -> None:
+    def __init__(self, database: Any, guesses: Sequence[Statement], answers: Sequence[list[Any]]) -> None:
+        self.database = database
         self._answers = {each.text: (each.values, rows) for each, rows in zip(guesses, answers, strict=True)}
         self.asked: dict[str, Statement] = {}
 

@@ -6,7 +6,12 @@ from django.conf import settings
 from django.db import connection, transaction
 
 from compliance.runtime.queueing import QUEUES
+from rules.foundation import prepared
 from rules.foundation.locks import lock_name
+
+# An older one may be lost, or have expired.
+WAITING = """SELECT FROM pgmq.q_{queue} WHERE read_ct = 0 AND enqueued_at > now() - interval '30 seconds'
+             AND message->'headers'->>'task' = %(task)s"""
 
 
 def install_if_needed(**_: Any) -> None:
@@ -26,6 +31,12 @@ def install() -> None:
         cursor.execute("SELECT queue_name FROM pgmq.meta")
         for queue in sorted(set(QUEUES) - {name for (name,) in cursor.fetchall()}):
             cursor.execute("SELECT pgmq.create(%s), pgmq.enable_notify_insert(%s, 0)", [queue, queue])
+
+
+def is_waiting(queue: str, task: str) -> bool:
+    if settings.BROKER_URL:
+        return False
+    return bool(prepared.run(f"SELECT 1 WHERE EXISTS ({WAITING.format(queue=queue)})", {"task": task}))
 
 
 def purge() -> None:

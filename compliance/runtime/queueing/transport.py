@@ -11,6 +11,7 @@ from pgmq import PGMQueue
 from psycopg_pool import ConnectionPool
 
 from compliance.runtime.databases import conninfo
+from compliance.runtime.queueing.tables import WAITING
 from rules.foundation import prepared
 
 logger = logging.getLogger(__name__)
@@ -19,9 +20,7 @@ POOL_TIMEOUT_SECONDS = 3
 SEND = "SELECT pgmq.send(%(queue)s::text, %(message)s::jsonb)"
 # A message only wakes a task that beat runs anyway, so its sender need not wait for the disk.
 UNFLUSHED = ", set_config('synchronous_commit', 'off', true)"
-UNLESS_WAITING = """ WHERE NOT EXISTS (
-    SELECT FROM pgmq.q_{queue} WHERE read_ct = 0 AND enqueued_at > now() - interval '30 seconds'
-    AND message->'headers'->>'task' = %(task)s AND message->>'body' = %(body)s)"""
+UNLESS_WAITING = f" WHERE NOT EXISTS ({WAITING} AND message->>'body' = %(body)s)"
 
 
 class Channel(stock.Channel):

@@ -2,6 +2,7 @@
 
 import errno
 import socket
+import threading
 
 from django.conf import settings
 from django.db import connections
@@ -51,6 +52,8 @@ def serve(listener: socket.socket) -> None:
     lanes = Lanes(application, settings.WEB_THREADS // processes, settings.TRUSTED_PROXY)
     ClientRateLimit.allowances.share_with_children()
     connections.close_all()
+    # Django's own holder asks at each use whether this is a coroutine: a twentieth of an order's time.
+    connections._connections = threading.local()  # type: ignore[attr-defined]
     garbage.spare_what_is_loaded()
     with metrics.shared_with_children():
         Server(lanes, listener, processes).run()

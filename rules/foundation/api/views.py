@@ -8,7 +8,6 @@ from rest_framework import generics, viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from rules.foundation import prepared
 from rules.foundation.actors import acting
 from rules.foundation.api.idempotency import answer_once
 from rules.foundation.scoping import in_scope, require_in_scope
@@ -35,7 +34,7 @@ class VerbView(generics.GenericAPIView):
     permission: str
     answer_class: Any = None
     status = 201
-    # Posted many times a second, about one account. Its `answer_class` is given no context.
+    # Posted many times a second, about a few rows. Its `answer_class` is given no context.
     is_frequent = False
     pagination_class = None
     filter_backends = ()
@@ -47,8 +46,7 @@ class VerbView(generics.GenericAPIView):
         raise NotImplementedError
 
     def post(self, request: Request, **route: Any) -> Response:
-        first = [prepared.PLAN_FOR_FEW_ROWS] if self.is_frequent else []
-        return answer_once(request, lambda: self._act(request), first)
+        return answer_once(request, lambda: self._act(request), self.is_frequent)
 
     def _act(self, request: Request) -> Response:
         data = {}

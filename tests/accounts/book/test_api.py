@@ -7,9 +7,11 @@ from django.test.utils import CaptureQueriesContext
 from accounts.book.models import Fill
 from rules.alerts.services import open_keys
 from rules.decisions.models import Decision
+from rules.foundation import packing
+from rules.foundation.models import IdempotentRequest
 from rules.foundation.roles import Role
 from tests.accounts.book.trading import CALL, GOLD, HIGHER_CALL, TX, balance, fill, pay, token_client
-from tests.factories import make_account
+from tests.factories import make_account, make_user
 
 pytestmark = pytest.mark.usefixtures("tuesday_morning")
 LISTS = [
@@ -229,3 +231,29 @@ def test_a_ticker_or_a_symbol_stands_for_a_contract(api):
     assert api("fills", 200, reference="F1", contract="TXF 202504", lots=1, price=20000)["contract"] == TX
     assert api("orders", 201, reference="A", contract="TXFD5", lots=-1, price=20000)["outcome"] == "accepted"
     assert [each["contract"] for each in api.get("fills", contract="TXFD5").json()["results"]] == [TX]
+
+
+def test_a_repeat_gets_the_first_answer_however_that_was_kept(api, account, monkeypatch):
+    monkeypatch.setattr(packing, "SAMPLES", 3)
+    pay(account, 700_000)
+    orders = {f"K{n}": {"reference": f"風{n}", "contract": TX, "lots": 1, "price": 20000} for n in range(5)}
+    statuses = dict(zip(orders, (201, 201, 201, 409, 409), strict=True))
+    first = {key: api("orders", statuses[key], key, **order) for key, order in orders.items()}
+    kept = IdempotentRequest.objects.order_by("pk")
+    assert [(bool(each.body), bool(each.packed)) for each in kept] == [(True, False)] * 2 + [
+        (False, True)
+    ] * 3
+    kept.filter(key="K0").update(fingerprint=kept[0].fingerprint + "0" * 32)  # as long as it once was
+    assert {key: api("orders", statuses[key], key, **order) for key, order in orders.items()} == first
+    assert api("orders", 409, "K4", **orders["K3"])["code"] == "idempotency_key_reused"
+    assert Decision.objects.filter(kind="order").count() == 5
+
+
+def test_a_route_that_skips_the_pages_middleware_still_checks_who_asks(account):
+    client, order = token_client(), {"account": account.number, "contract": TX, "lots": 1}
+    first, second = (client.post("/api/v1/orders/check/", order) for _ in range(2))
+    assert (second.status_code, second.headers) == (200, first.headers)
+    assert client.post("/api/v1/orders/check/", order, headers={"Authorization": ""}).status_code == 401
+    client.defaults.clear()
+    client.force_login(make_user(Role.AUDITOR))
+    assert client.post("/api/v1/orders/check/", order).status_code == 403
