@@ -2,6 +2,7 @@
 
 import time
 from contextlib import contextmanager
+from typing import NamedTuple
 
 import psutil
 from django.conf import settings
@@ -9,16 +10,21 @@ from django.conf import settings
 from compliance.monitor.models import IndicatorSpread
 from compliance.runtime.queueing import SHARD_QUEUES
 from tests.benchmarks.bench import ask
+from tests.benchmarks.features import Subscriber, switched_on
 from tests.processes import wait_until
 
 _QUIET_SECONDS = 1.5
 
 
+class Watching(NamedTuple):
+    worker: psutil.Process  # one that holds the book, or with FENGKONG_SHARDS a shard of it
+    subscriber: Subscriber
+
+
 def watch(bench):
-    """Gives a process that holds the book, or with FENGKONG_SHARDS a shard of it."""
-    worker = bench.watch(_workers)
+    watching = bench.watch(_workers)
     await_quiet()
-    return worker
+    return watching
 
 
 @contextmanager
@@ -27,9 +33,9 @@ def _workers(bench):
     IndicatorSpread.objects.all().delete()
     watchers = [f"worker {queue}" for queue in SHARD_QUEUES]
     rest = "worker risk", "worker orders", "worker notices", "beat"
-    with bench.running(*watchers) as shards, bench.running(*rest) as others:
+    with switched_on(bench) as subscriber, bench.running(*watchers) as shards, bench.running(*rest) as others:
         wait_until(lambda: IndicatorSpread.objects.count() == settings.SHARDS, timeout=600)
-        yield psutil.Process((shards or others)[0].process.pid)
+        yield Watching(psutil.Process((shards or others)[0].process.pid), subscriber)
 
 
 def await_quiet():

@@ -12,6 +12,7 @@ from rules.market.services import record_settlements
 from tests.benchmarks.bench import Figure, row, stopwatch
 from tests.benchmarks.clock import set_clock
 from tests.benchmarks.copying import Written
+from tests.benchmarks.features import switched_on
 from tests.benchmarks.market import DAY
 from tests.processes import wait_until
 
@@ -22,7 +23,7 @@ def close(bench):
     prices = dict(Price.objects.filter(contract__any=listed).values_list("contract", "last"))
     set_clock(moment(DAY, time(16, 30)))
     written = Written()
-    with bench.running("worker background"), stopwatch() as timing:
+    with switched_on(bench), bench.running("worker background"), stopwatch() as timing:
         record_settlements(DAY, prices, actor=SYSTEM, at=timezone.now())
         done = wait_until(DayClose.objects.filter(day=DAY, finished_at__isnull=False).first, timeout=3600)
     assert (done.status, done.accounts) == (DayClose.Status.COMPLETE, bench.accounts)

@@ -23,7 +23,7 @@ _COUNTS = """SELECT ARRAY[count(*), count(released_at)] FROM liquidation_liquida
 @row(30, every_size=True, watched=True)
 def crash(bench):
     fragile = bench.book.fragile_ids
-    worker = watch(bench)
+    worker = watch(bench).worker
     written, earlier = Written(), ask("SELECT coalesce(max(id), 0) FROM liquidation_liquidation")
     began, reached = time.perf_counter(), {}
     push_prices({FRONT: Decimal(INDEX - CRASH_POINTS)}, actor=SYSTEM, at=timezone.now())

@@ -14,41 +14,16 @@ from compliance.house_rules.models import DailyRun, Firing
 from compliance.house_rules.queries import rules_and_facts
 from compliance.house_rules.services import install_rules, run_daily_rules
 from compliance.house_rules.services.daily import next_run
-from rules.cases.reading import Fields
-from rules.cases.reading.house_rules import read_house_rule
 from rules.engine.house_rules.rule import RuleSet
 from rules.engine.house_rules.verdicts import DailyQuestion, judge_daily
 from rules.engine.orders import Order
+from rules.foundation import prepared
 from rules.foundation.actors import SYSTEM
 from tests.benchmarks.bench import Figure, row, stopwatch
+from tests.benchmarks.features import install_order_rules, person, rare_traders, rule
 from tests.benchmarks.rows.pretrade import WARM_UP, orders_for
 
 TRADERS, ROUNDS = 1000, 21
-
-
-def rule(number, on, *conditions, then="refuse"):
-    written = {"name": f"{on} {number}", "on": on, "when": {"all": list(conditions)}, "then": then}
-    return read_house_rule(Fields(written))
-
-
-def rare_traders(n):
-    """Conditions that few of the book's accounts meet, as with a firm's real rules."""
-    return [
-        {"fact": "age", "below": 20 - n % 2},
-        {"fact": "liquidations", "days": 90, "at_least": 3 + n},
-        {"fact": "margin_calls", "days": 30, "at_least": 3 + n},
-        {"fact": "days_idle", "at_least": 730 + n},
-        {"fact": "deposited", "days": 7, "above": 10**10 + n},
-        {"fact": "equity", "above": 10**10 + n},
-        {"fact": "tier", "is": f"Watched {n}"},
-        {"fact": "trades", "days": 30, "at_least": 500 + n},
-        {"fact": "deficits", "days": 365, "at_least": 2 + n},
-        {"fact": "firm_staff", "is": True},
-    ][n % 10]
-
-
-def person():
-    return {"fact": "category", "is": "natural"}
 
 
 @row(6)
@@ -112,16 +87,16 @@ def order_rules(bench):
     """Each order is checked and recorded twice in turn: without asking for house rules, and under 50."""
     orders = list(orders_for(bench.book))
     accounts = Account.objects.in_bulk([order["account"] for order in orders], field_name="number")
-    of_order = [{"fact": "opens_short_option", "is": True}, {"fact": "opening_lots", "above": 1}]
-    rules = [rule(n, "order", person(), of_order[n % 2], rare_traders(n)) for n in range(50)]
-    install_rules(rules, actor=SYSTEM, at=timezone.now())
+    install_order_rules()
     added, ruled = [], 0
     for place, each in enumerate(orders):
         order, taken = Order(each["contract"], each["lots"], Decimal(each["price"])), {}
         for supplier in (no_rules, rules_and_facts)[:: 1 if place % 2 else -1]:
             asking.supply(supplier)
-            with transaction.atomic(), stopwatch() as timing:
-                checked = check_order(accounts[each["account"]], order, actor=SYSTEM, at=timezone.now())
+            with transaction.atomic():
+                prepared.run_all([prepared.PLAN_FOR_FEW_ROWS])  # as the route does
+                with stopwatch() as timing:
+                    checked = check_order(accounts[each["account"]], order, actor=SYSTEM, at=timezone.now())
             taken[supplier] = timing.seconds * 1000
             ruled += bool(checked.decision.inputs["house_rules"])
         if place >= WARM_UP and checked.decision.figures.get("opening_lots"):

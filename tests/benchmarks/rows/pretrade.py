@@ -1,21 +1,19 @@
-"""The pre-trade check over HTTP, as an order system calls it, while the monitor follows each order."""
+"""The pre-trade check over HTTP, as an order system calls it, under house rules and beside the workers."""
 
 import json
+from contextlib import closing
 from random import Random
 from statistics import median
 
-from django.utils import timezone
-
-from compliance.access.services.clients import create_client, issue_token
 from rules.decisions.models import Decision
-from rules.foundation.actors import SYSTEM
 from rules.foundation.models import IdempotentRequest
 from tests.benchmarks.bench import Figure, percentile, row
 from tests.benchmarks.book import FRAGILE_EVERY
-from tests.benchmarks.serving import serving
+from tests.benchmarks.features import new_client
+from tests.benchmarks.serving import Visitor
 from tests.benchmarks.workers import watch
 
-WARM_UP, ORDERS = 100, 1000
+WARM_UP, ORDERS = 200, 1000
 
 
 def orders_for(book):
@@ -35,9 +33,8 @@ def orders_for(book):
         }
 
 
-def send(visitor, token, orders):
+def send(visitor, headers, orders):
     """Each one's status and milliseconds, one after another with no pause."""
-    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
     for order in orders:
         once = {**headers, "Idempotency-Key": order["reference"]}
         status, content, taken = visitor.timed("POST", "/api/v1/orders/", once, json.dumps(order).encode())
@@ -48,15 +45,12 @@ def send(visitor, token, orders):
 @row(25, watched=True)
 def pretrade(bench):
     orders = list(orders_for(bench.book))
-    now = {"actor": SYSTEM, "at": timezone.now()}
-    client = create_client("Made-up order system", **now)
-    token = issue_token(client, ["book:write"], **now)
-    watch(bench)
-    with serving(bench.environment) as visitor:
-        list(send(visitor, token, orders[:WARM_UP]))
-        statuses, times = zip(*send(visitor, token, orders[WARM_UP:]), strict=True)
-    assert Decision.objects.filter(kind="order", user=client.user).count() == len(orders)
-    assert IdempotentRequest.objects.filter(user=client.user).count() == len(orders)
-    yield Figure("Pre-trade check over HTTP, p99", percentile(times, 99), "ms", at_most=25)
-    yield Figure("Median", median(times), "ms")
+    user, headers = new_client("order system", "book:write")
+    with closing(Visitor(*watch(bench).subscriber.address, timeout=120)) as visitor:
+        list(send(visitor, headers, orders[:WARM_UP]))
+        statuses, times = zip(*send(visitor, headers, orders[WARM_UP:]), strict=True)
+    assert Decision.objects.filter(kind="order", user=user).count() == len(orders)
+    assert IdempotentRequest.objects.filter(user=user).count() == len(orders)
+    yield Figure("Pre-trade check over HTTP, p99", percentile(times, 99), "ms", at_most=15)
+    yield Figure("Median", median(times), "ms", at_most=6)
     yield Figure("Orders accepted", statuses.count(201) / ORDERS * 100, "%")
