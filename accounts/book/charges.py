@@ -29,6 +29,7 @@ class Charges:
         for rate in prepared.select(FeeRate, _THEIRS, ids, keep_plan=is_one):
             scope = (rate.account_id, rate.tier_id, rate.product, rate.currency)
             self._rates.setdefault(scope, []).append(rate)
+        self._owners = {scope[:2] for scope in self._rates}
         self._tiers: Mapping[int, int | None] = {}
         if any(scope[1] for scope in self._rates):
             self._tiers = dict(prepared.run(_TIERS, ids, keep_plan=is_one))
@@ -38,6 +39,8 @@ class Charges:
     ) -> Decimal:
         """The account's line, else its tier's, else the firm's; for the product, else for its currency."""
         for account, tier in ((account_id, None), (None, self._tiers.get(account_id)), (None, None)):
+            if (account, tier) not in self._owners:
+                continue
             for code in (product.code, product.adjusted_from, ""):
                 for rate in self._rates.get((account, tier, code, product.currency), ()):
                     if rate.applies_from <= day:

@@ -18,6 +18,7 @@ T = TypeVar("T", bound=Any)
 CORRECTED = "~"  # a corrected fill has its first reference, this, and a number
 _RETRIED_WITHIN = timedelta(hours=1)  # a request with no time may be sent again just after midnight
 _COLUMNS = ("contract", "lots", "price", "filled_at", "day_trade", "fee", "tax", "opens")
+_figures = attrgetter(*_COLUMNS[1:])
 
 
 def refuse_another_day(reference: str, earlier: datetime, now: datetime) -> None:
@@ -40,7 +41,7 @@ def unseen_fills(entries: Sequence[T], *, is_trade: bool) -> list[T]:
     seen, new = _in_the_book(entries), []
     for entry in entries:
         key = entry.account_id, entry.reference
-        given = (parse_contract(entry.contract).name, *(getattr(entry, name) for name in _COLUMNS[1:]))
+        given = (parse_contract(entry.contract).name, *_figures(entry))
         if key not in seen:
             seen[key] = given
             new.append(entry)

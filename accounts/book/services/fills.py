@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 from functools import cache
 from itertools import count
-from typing import Any, TypeVar
+from operator import attrgetter
+from typing import Any, NamedTuple, TypeVar
 
 import msgspec
 from django.db import transaction
@@ -29,11 +30,11 @@ from accounts.standing import mark_changed
 from rules.alerts.services import clear_alerts
 from rules.decisions.services import record_act, subject_of
 from rules.engine.account import ZERO
-from rules.engine.calendar import TAIPEI, local_date
+from rules.engine.calendar import ONE_DAY, local_date, moment
 from rules.engine.contracts import parse_contract
 from rules.engine.errors import Refusal
 from rules.engine.products import Product
-from rules.engine.sessions import trading_day
+from rules.engine.sessions import session_at, trading_day
 from rules.engine.text import N_
 from rules.foundation import prepared
 from rules.foundation.actors import Actor
@@ -72,6 +73,16 @@ class FillEntry:
     opens: bool = False  # marked 新倉, so that in an omnibus account it offsets nothing
 
 
+class _Spell(NamedTuple):
+    """While a contract's product and business day stay the same."""
+
+    since: datetime
+    until: datetime
+    contract: str
+    product: Product
+    day: date
+
+
 @transaction.atomic
 def record_fills(
     entries: Sequence[FillEntry], *, actor: Actor, at: datetime, screened: bool = True
@@ -90,11 +101,16 @@ def record_fills(
     return fills
 
 
-def check_fills(entries: Sequence[FillEntry], *, actor: Actor, at: datetime) -> list[FillEntry]:
-    """Refuses what `record_fills` would, for known accounts, and locks none. Gives those that are new."""
+def check_fills(
+    entries: Sequence[FillEntry], *, actor: Actor, at: datetime, sound: bool = False
+) -> list[FillEntry]:
+    """Refuses what `record_fills` would, for known accounts, and locks none. Gives those that are new.
+
+    With `sound`, each has passed `checks.check_fill` already.
+    """
     actor.require("book.record_fills")
     new = unseen_fills(entries, is_trade=True)
-    for entry in new:
+    for entry in () if sound else new:
         checks.check_fill(entry, at)
     samples = {(each.contract, local_date(each.filled_at)): each for each in new}
     _describe(Fill, Movement.Kind.TRADE, list(samples.values()), at)
@@ -263,8 +279,10 @@ def _book(movements: Sequence[Movement], actor: Actor, at: datetime) -> None:
 
 
 def _announce(movements: Sequence[Movement], at: datetime, *, is_reversal: bool = False) -> None:
+    latest_first = sorted(movements, key=attrgetter("filled_at"), reverse=True)
+    earliest = {(each.account_id, each.day): each.filled_at for each in latest_first}
     announce_restatements(
-        ((each.account_id, Restatement(each.filled_at, each.day, is_reversal)) for each in movements), at
+        ((pk, Restatement(since, day, is_reversal)) for (pk, day), since in earliest.items()), at
     )
 
 
@@ -278,20 +296,23 @@ def _describe(model: type[M], kind: str, entries: Sequence[FillEntry], at: datet
     omnibus = {pk for (pk,) in prepared.run(_OMNIBUS, [as_array(account_ids)], keep_plan=len(entries) == 1)}
     blank = {name: value for name, value in vars(model(kind=str(kind))).items() if name != "_state"}
 
-    @cache
-    def placed(contract: str, minute: float) -> tuple[Product, date]:
-        """Sessions turn on the minute. A product catalogued after the trade is read as it is today."""
-        moment = datetime.fromtimestamp(minute * 60, TAIPEI)
-        known = parse_contract(contract).product in products_on(moment.date())
-        product = checks.product_of_contract(
-            contract, products_on(moment.date() if known else local_date(at))
-        )
-        return product, trading_day(product, calendar, moment)
+    spells: dict[str, _Spell] = {}
+
+    def spell_of(contract: str, filled_at: datetime) -> _Spell:
+        """A product catalogued after the trade is read as it is today."""
+        day, parsed = local_date(filled_at), parse_contract(contract)
+        known = parsed.product in products_on(day)
+        product = checks.product_of_contract(contract, products_on(day if known else local_date(at)))
+        session, midnight = session_at(product, calendar, filled_at), moment(day, time.min)
+        since, until = max(session.since, midnight), min(session.until, midnight + ONE_DAY)
+        return _Spell(since, until, parsed.name, product, trading_day(product, calendar, filled_at))
 
     def movement_of(entry: FillEntry) -> M:
         checks.check_fill(entry, at)
-        contract = parse_contract(entry.contract).name
-        product, day = placed(contract, entry.filled_at.timestamp() // 60)
+        spell = spells.get(entry.contract)
+        if spell is None or not spell.since <= entry.filled_at < spell.until:
+            spell = spells[entry.contract] = spell_of(entry.contract, entry.filled_at)
+        _since, _until, contract, product, day = spell
         price = Decimal(entry.price)
         fee, tax = (entry.fee, entry.tax) if is_trade else (ZERO, ZERO)
         movement = model.__new__(model)  # Model.__init__ would take a quarter of an import's time

@@ -18,6 +18,7 @@ from rules.engine.calendar import local_date
 from rules.engine.contracts import parse_contract, product_of
 from rules.engine.errors import InvalidInput, Refusal
 from rules.engine.listing import last_trading_day, listed_months
+from rules.engine.price_limits import Limits
 from rules.engine.text import N_
 from rules.foundation import prepared
 from rules.foundation.actors import Actor
@@ -52,22 +53,33 @@ def alert_on_fills_beyond_limits(fills: Sequence[Fill], at: datetime) -> None:
         if fill.price != rows[fill.contract].last and product_of(fill.contract) in yardstick.products:
             by_day[fill.day].append(fill)
     for day, own in by_day.items():
-        opening = {each.contract: yardstick.opening_price(rows[each.contract], day) for each in own}
+        opening = {name: yardstick.opening_price(rows[name], day) for name in {each.contract for each in own}}
         if earlier := [name for name in opening if (rows[name].settlement_day or date.min) >= day]:
             opening |= opening_prices(day, load_calendar(), earlier)
-        for fill in own:
-            row = rows[fill.contract]
-            last = row.last if recent([row], day) else None
-            base = last if opening[fill.contract] is None else opening[fill.contract]
-            is_settlement = opening[fill.contract] is not None
-            limits = None if base is None else yardstick.around(fill.contract, base, day, is_settlement)
-            if not yardstick.admits(row, fill.price, day, limits, {}):
+        bounds = {name: _bounds(yardstick, rows[name], price, day) for name, price in opening.items()}
+        beyond = {
+            (name, price)
+            for name, price in {(each.contract, each.price) for each in own}
+            if not yardstick.admits(rows[name], price, day, bounds[name][1], {})
+        }
+        for fill in own if beyond else ():
+            if (fill.contract, fill.price) in beyond:
+                usual = bounds[fill.contract][0]
                 facts = {
                     name: getattr(fill, name) for name in ("account_id", "reference", "contract", "price")
                 }
-                usual = base if last is None else last
                 alerts.append(draft_alert(alert_key(fill), _BEYOND_LIMITS, at=at, usual=usual, **facts))
     raise_alerts(alerts)
+
+
+def _bounds(
+    yardstick: Yardstick, row: Price, opening: Decimal | None, day: date
+) -> tuple[Decimal | None, Limits | None]:
+    """The contract's usual price, and its limits on that day."""
+    last = row.last if recent([row], day) else None
+    if (base := last if opening is None else opening) is None:
+        return None, None
+    return base if last is None else last, yardstick.around(row.contract, base, day, opening is not None)
 
 
 def alert_key(fill: Movement) -> str:

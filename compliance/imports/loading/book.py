@@ -52,7 +52,6 @@ def load_fills(lines: Iterator[Line[ListedFill]], job: Job) -> None:
 
     def checked_time(fill: ListedFill) -> datetime:
         listed(fill.contract)
-        checks.check_happened(fill.filled_at, job.at, "date")
         checks.check_fill(fill, job.at)  # a trial, or a file with a problem, hands the book only one batch
         oddities.look_at(fill)
         return fill.filled_at
@@ -68,7 +67,7 @@ def load_fills(lines: Iterator[Line[ListedFill]], job: Job) -> None:
         oddities.tell()
         _note_before_opening(spool, job)
         entries = ((line, entry(account_id, line.record)) for account_id, line in _once_each(spool, refused))
-        _book_or_put_by(entries, spool.count, record_fills, check_fills, job)
+        _book_or_put_by(entries, spool.count, record_fills, partial(check_fills, sound=True), job)
 
 
 def load_cash(lines: Iterator[Line[ListedCash]], job: Job) -> None:
@@ -150,7 +149,7 @@ def _placed(
         try:
             at = time_of(line.record)
         except Refusal as refusal:
-            refusal.field = refusal.field or "contract"
+            refusal.field = _COLUMN_OF.get(refusal.field or "", refusal.field) or "contract"
             line.refuse(refusal)
         else:
             yield account_id, at, getattr(line.record, "reference", ""), line
@@ -210,7 +209,7 @@ def _whole_accounts(entries: Iterable[tuple[Line[Any], Any]]) -> Iterator[list[L
     """No account is judged on a part of its rows."""
     batch: list[Line[Any]] = []
     for _account_id, own in groupby(entries, key=lambda each: each[1].account_id):
-        lines = [line._replace(record=entry) for line, entry in own]
+        lines = [Line(line.table, line.row, entry) for line, entry in own]
         if batch and len(batch) + len(lines) > ROWS_LOCKED_AT_ONCE:
             yield batch
             batch = []

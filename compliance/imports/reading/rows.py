@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
 from compliance.imports.reading import values
@@ -27,6 +28,7 @@ FLAGS = {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)}
 _NO_DAY = date(2000, 1, 1)
 _NO_MOMENT = datetime(2000, 1, 1, tzinfo=TAIPEI)
 _NO_NUMBER = Decimal(1)
+_is_symbol = lru_cache(maxsize=4096)(is_symbol)
 
 
 @dataclass(slots=True)
@@ -72,17 +74,16 @@ class Row:
 
     def raw(self, key: str) -> str:
         """The trimmed cell, or "" for each of the ways in which files say that there is nothing."""
-        try:
-            cell = self.cells[self._positions[key]].strip(PADDING)
-        except LookupError:
+        if (position := self._positions.get(key)) is None or position >= len(self.cells):
             return ""
+        cell = self.cells[position].strip(PADDING)
         return "" if cell in NOTHING else cell
 
     def has(self, key: str) -> bool:
-        return self.raw(key) != ""
+        return key in self._positions and self.raw(key) != ""
 
     def optional(self, getter: Callable[[str], T], key: str) -> T | None:
-        return getter(key) if self.raw(key) else None
+        return getter(key) if key in self._positions and self.raw(key) else None
 
     def refuse(self, refusal: Refusal, key: str | None = None) -> None:
         if not self.failed:
@@ -163,7 +164,7 @@ class Row:
     def contract(self) -> str:
         """From the columns `contract`, `month`, `strike` and `right`."""
         text = self.raw("contract")
-        day = self._own_day() if is_symbol(text) else None
+        day = self._own_day() if _is_symbol(text) else None
         try:
             return self.table.contracts.name(
                 text, self.raw("month"), self.raw("strike"), self.raw("right"), day

@@ -22,8 +22,11 @@ _SUBHEADS = frozenset({"a", "b", "c", "a值", "b值", "c值"})
 
 def is_filler(cells: list[str]) -> bool:
     """An empty line, a rule or a total."""
-    first = next((text for cell in cells if (text := cell.strip(_DECORATION))), None)
-    return first is None or _TOTAL.fullmatch(first) is not None
+    return not (first := _first_filled(cells)) or _TOTAL.fullmatch(first) is not None
+
+
+def _first_filled(cells: list[str]) -> str:
+    return next((text for cell in cells if (text := cell.strip(_DECORATION))), "")
 
 
 def title_of(cells: list[str]) -> str:
@@ -34,8 +37,8 @@ def body_rows(table: Table, raw: RawRows, *, delimited: bool, sectioned: bool) -
     """With `sectioned`, further titles and headers may follow, as in the exchange's margin tables."""
     shape = _Shape(table.header)
     for number, cells in raw:
-        first = next((text for cell in cells if (text := cell.strip(_DECORATION))), None)
-        if first is None or _TOTAL.fullmatch(first):
+        first = (cells and cells[0].strip(_DECORATION)) or _first_filled(cells)
+        if not first or _TOTAL.fullmatch(first):
             continue
         if first == shape.first_name and not sectioned and names_of(cells) == table.header.names:
             continue  # printed again on each page

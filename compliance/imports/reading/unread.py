@@ -84,7 +84,8 @@ class Watch:
 
     def see(self, row: Row) -> None:
         cells = row.cells
-        self._widen(len(cells))
+        if len(cells) > self._width:
+            self._widen(len(cells))
         self._rows += 1
         is_bare = self._is_bare(row)
         if is_bare and len(self._bare_rows) < limits.MAX_PROBLEMS:

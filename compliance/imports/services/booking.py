@@ -4,12 +4,16 @@ It is all or nothing in the way of a database's log: one transaction accepts eve
 has been accepted is booked to the end, by whichever process comes next.
 """
 
-from collections.abc import Callable, Sequence
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from datetime import datetime
+from threading import Event, Thread
 from typing import Any
 
 import msgspec
-from django.db import transaction
+from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections, transaction
 
 from accounts.book.services import CashEntry, FillEntry, record_cash, record_fills
 from compliance.imports.loading.book import CHECKING_SHARE
@@ -23,7 +27,10 @@ from rules.foundation.actors import Actor
 from rules.foundation.clockwork import by_now
 from rules.foundation.fields import to_stored
 
+logger = logging.getLogger(__name__)
+
 UNBOOKED_ALERT = "import_unbooked:"
+_WORTH_A_SECOND_THREAD = 10  # batches
 _BY_KIND: dict[str, tuple[Any, Callable[..., Any]]] = {
     "fills": (list[FillEntry], record_fills),
     "cash": (list[CashEntry], record_cash),
@@ -38,42 +45,79 @@ def book_accepted(file: ImportedFile, *, at: datetime, watcher: Progress = unwat
     """Call it outside a transaction, or the locks add up."""
     if count := file.unbooked.count():
         with reporting(file, watcher, CHECKING_SHARE) as progress:
-            done = 0
-            while _book_next(file, by_now(at)):
-                done += 1
-                progress(CHECKING_SHARE + (100 - CHECKING_SHARE) * done // count)
+
+            def book_in_turn(*, skip_locked: bool) -> None:
+                while _book_next(file, by_now(at), skip_locked):
+                    progress(100 - (100 - CHECKING_SHARE) * file.unbooked.count() // count)
+
+            if count >= _WORTH_A_SECOND_THREAD and not connection.in_atomic_block:
+                # Should the two deadlock, the one that is left books the rest.
+                with _second_thread(file, at), suppress(OperationalError):
+                    book_in_turn(skip_locked=True)
+            book_in_turn(skip_locked=False)
     file.refresh_from_db()
 
 
+@contextmanager
+def _second_thread(file: ImportedFile, at: datetime) -> Iterator[None]:
+    """One works out a batch while the database writes the other's. No two batches share an account."""
+    database, stopping = connection.copy(), Event()
+
+    def book() -> None:
+        database.inc_thread_sharing()
+        connections[DEFAULT_DB_ALIAS] = database  # the caller's database, which may be a scratch one
+        try:
+            while not stopping.is_set() and _book_next(file, by_now(at), skip_locked=True):
+                pass
+        except Exception:  # Its batch is rolled back, and the caller meets the same trouble if it lasts.
+            logger.exception("A batch of file %s is left for another try.", file.pk)
+        finally:
+            database.close()
+
+    thread = Thread(target=copy_context().run, args=[book], name="booking")
+    thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        thread.join()
+
+
 @transaction.atomic
-def _book_next(file: ImportedFile, at: datetime) -> bool:
-    file.refresh_from_db(from_queryset=ImportedFile.objects.select_for_update(no_key=True))
-    if (batch := file.unbooked.order_by("pk").first()) is None:
+def _book_next(file: ImportedFile, at: datetime, skip_locked: bool = False) -> bool:
+    if (batch := file.unbooked.select_for_update(skip_locked=skip_locked).order_by("pk").first()) is None:
         return False
     shape, record = _BY_KIND[file.kind]
     # Its permission was checked when the file was accepted, and losing it now must not leave half a file.
     actor = Actor(batch.actor)
     entries = msgspec.msgpack.decode(batch.entries, type=shape)
-    _book_what_fits(file, entries, lambda some: record(some, actor=actor, at=at), at)
+    left_out = _book_what_fits(file, entries, lambda some: record(some, actor=actor, at=at), at)
     batch.delete()
-    if not file.unbooked.exists():
+    connection.check_constraints()  # now, and not under the lock
+    # Locked until the commit, so that whoever books the last batch knows that it is.
+    file = ImportedFile.objects.select_for_update(no_key=True).get(pk=file.pk)
+    if is_last := not file.unbooked.exists():
         file.status, file.imported_at = ImportedFile.Status.IMPORTED, at
-        file.save()
         clear_alerts([f"{UNBOOKED_ALERT}{file.pk}"], at)
+    if is_last or left_out:
+        file.notes = [*file.notes, *left_out]
+        file.save()
     return True
 
 
 def _book_what_fits(
     file: ImportedFile, entries: Sequence[Any], record: Callable[[Sequence[Any]], Any], at: datetime
-) -> None:
-    """Since the file was accepted, someone may have booked other figures under one of its references."""
+) -> list[Any]:
+    """Since the file was accepted, someone may have booked other figures under one of its references.
+
+    Gives a note for each entry that is left out.
+    """
     try:
         record(entries)
     except Refusal as refusal:
         if half := len(entries) // 2:
-            for part in (entries[:half], entries[half:]):
-                _book_what_fits(file, part, record, at)
-            return
+            parts = entries[:half], entries[half:]
+            return [note for part in parts for note in _book_what_fits(file, part, record, at)]
         (entry,), findings = entries, Findings()
         template = N_(
             "“%(reference)s” in the file “%(name)s” was left out: "
@@ -81,7 +125,7 @@ def _book_what_fits(
         )
         names = {"reference": entry.reference, "name": file.name}
         findings.note(template, refusal.code, **names)
-        file.notes = [*file.notes, *to_stored(findings.notes)]
-        file.save()
         key = f"import_left_out:{file.pk}:{entry.account_id}:{entry.reference}"
         raise_alert(key, template, at=at, account_id=entry.account_id, **names)
+        return list(to_stored(findings.notes))
+    return []

@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from decimal import Decimal
+from threading import Barrier, current_thread, main_thread
 
 import psycopg
 import pytest
@@ -62,6 +63,25 @@ def test_no_account_stays_locked_and_none_is_seen_with_part_of_its_fills(
         call_command("import_file", tmp_path / "fills.csv")
     assert set(seen) == {(3, 0), (3, 3), (3, 6), (3, 9)}
     assert ImportedFile.objects.get().status == "imported"
+
+
+@pytest.mark.parametrize("second_fails", [False, True])
+def test_two_threads_book_each_batch_once_and_one_makes_up_for_the_other(
+    transactional_db, monkeypatch, second_fails
+):
+    monkeypatch.setattr(booking, "_WORTH_A_SECOND_THREAD", 2)
+    both_have_a_batch, threads = Barrier(2, timeout=30), set()
+
+    def meet(account_id):
+        if current_thread() not in threads:
+            threads.add(current_thread())
+            both_have_a_batch.wait()
+        assert not second_fails or current_thread() is main_thread()
+
+    before_each_batch(monkeypatch, meet)
+    imported(FILLS)
+    assert (len(threads), Fill.objects.count(), AcceptedBatch.objects.count()) == (2, 9, 0)
+    assert list(Balance.objects.values_list("amount", flat=True)) == [-30] * 3
 
 
 def test_a_fault_in_the_last_account_leaves_nothing_and_the_preview_finds_it(accounts):
