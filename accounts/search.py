@@ -3,19 +3,20 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Func, Q, QuerySet, TextField
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from accounts.identity import NAME_MARKS, compact, fold_name
+from accounts.identity import compact, fold_name
 from accounts.models import Account, Trader
+from accounts.models.traders import FOLDED_NAME, IRREGULAR_NAME
 from accounts.numbers import irregular_numbers, number_meant, stored_number
 from rules.engine.errors import Refusal
 from rules.foundation.typed import normalise
 from rules.foundation.wording import explain
 
 FEW = 1000
-_FOLDED = f"lower(translate(normalize(%(expressions)s, NFKC), '{NAME_MARKS}', ''))"  # as fold_name does it
+MANY = 30_000  # up to so many traders, the names are read once, and not again to count and to page
 
 
 def matching(records: QuerySet[Any], text: str, path: str = "account_id") -> QuerySet[Any]:
@@ -29,11 +30,12 @@ def matching(records: QuerySet[Any], text: str, path: str = "account_id") -> Que
     by_number = Q(number=text) | Q(number__contains=text.upper()) if text.isascii() else Q(number=text)
     if spelt_otherwise := [n for clean, each in irregular_numbers().items() if text in clean for n in each]:
         by_number |= Q(number__in=spelt_otherwise)
-    by_holder = Q(trader__in=matching_traders(Trader.objects.all(), text).values("pk"))
+    holders = matching_traders(Trader.objects.all(), text).values_list("pk", flat=True)
     ids = Account.objects.values_list("pk", flat=True)
-    numbered, held = (list(ids.filter(each)[: FEW + 1]) for each in (by_number, by_holder))
-    if len(numbered) + len(held) <= FEW:
-        return records.filter(**{f"{path}__any": [*numbered, *held]})
+    numbered, traders = list(ids.filter(by_number)[: FEW + 1]), list(holders[: MANY + 1])
+    by_holder = Q(trader_id__any=traders) if len(traders) <= MANY else Q(trader__in=holders)
+    if len(numbered) + len(traders) <= FEW:
+        return records.filter(**{f"{path}__any": [*numbered, *ids.filter(by_holder)]})
     wanted = by_number | by_holder if numbered else by_holder  # an OR would read every name for each page
     return records.filter(wanted if path == "pk" else Q(**{f"{path}__in": ids.filter(wanted)}))
 
@@ -43,10 +45,11 @@ def matching_traders(traders: QuerySet[Trader], text: str) -> QuerySet[Trader]:
     wanted, by_id = fold_name(text), Q(id_number=compact(text))
     if not wanted:
         return traders.filter(by_id)
-    # Folding every name is most of the cost, so one character that no folding changes narrows them first.
-    plain = next((letter for letter in text if "\u4e00" <= letter <= "\u9fff"), "")
-    folded = Func("name", template=_FOLDED, output_field=TextField())
-    return traders.alias(folded=folded).filter(Q(name__contains=plain, folded__contains=wanted) | by_id)
+    # Folding every name would be most of the cost. An index keeps the few that it changes.
+    irregular = (
+        Trader.objects.filter(IRREGULAR_NAME).alias(folded=FOLDED_NAME).filter(folded__contains=wanted)
+    )
+    return traders.filter(Q(name__contains=wanted) | Q(pk__in=irregular.values("pk")) | by_id)
 
 
 class AccountNumberField(forms.CharField):

@@ -4,7 +4,7 @@ from typing import Self
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from accounts.identity import mask
+from accounts.identity import NAME_MARKS, mask
 from rules.engine.account import Category
 from rules.foundation.fields import ExactField
 from rules.foundation.records import Editable
@@ -14,6 +14,13 @@ CATEGORIES = [
     (Category.CORPORATE.value, _("Corporation")),
     (Category.PROFESSIONAL.value, _("Professional institution")),
 ]
+# As `fold_name` does it.
+FOLDED_NAME = models.Func(
+    "name",
+    template=f"lower(translate(normalize(%(expressions)s, NFKC), '{NAME_MARKS}', ''))",
+    output_field=models.TextField(),
+)
+IRREGULAR_NAME = ~models.Q(name=FOLDED_NAME)
 
 
 class RiskGrade(models.TextChoices):
@@ -47,6 +54,7 @@ class Trader(Editable):
         verbose_name = _("trader")
         verbose_name_plural = _("traders")
         permissions = [("reveal_trader", "Can reveal a trader's ID number")]
+        indexes = [models.Index(fields=["id"], condition=IRREGULAR_NAME, name="irregular_name")]
 
     def __str__(self) -> str:
         return self.name

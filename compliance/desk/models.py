@@ -26,6 +26,8 @@ class LossReading(models.Model):
 
     at = models.DateTimeField(primary_key=True)
     loss = ExactField()
+    checked_at = models.DateTimeField(null=True)  # when it was last found to be the same
+    parts = models.JSONField(default=dict)  # as they were then
 
     class Meta:
         default_permissions = ()

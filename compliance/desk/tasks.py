@@ -8,8 +8,14 @@ from rules.foundation.clockwork import periodic
 
 @periodic(30)
 def note_likely_loss(at: datetime) -> None:
-    """For the risk overview's chart. A reading is written only when the figure has changed."""
-    loss = likely_losses(None, at).total
+    """For the risk overview. A new reading is written only when the total has changed."""
+    losses = likely_losses(None, at)
     LossReading.objects.filter(at__lt=at - WINDOW).delete()
-    if loss != LossReading.objects.order_by("-at").values_list("loss", flat=True).first():
-        LossReading.objects.bulk_create([LossReading(at, loss)], ignore_conflicts=True)
+    last = LossReading.objects.order_by("-at").first()
+    since = last.at if last and last.loss == losses.total else at
+    LossReading.objects.bulk_create(
+        [LossReading(since, losses.total, at, losses.parts())],
+        update_conflicts=True,
+        unique_fields=["at"],
+        update_fields=["loss", "checked_at", "parts"],
+    )

@@ -20,9 +20,15 @@ def _deposits(account_id: Any, since: Any) -> QuerySet[LedgerEntry]:
     return paid.filter(account_id=account_id, recorded_at__gte=since)
 
 
-def with_payments(records: Records, opened_at: str = "liquidation__opened_at") -> Records:
-    """Marks a list's rows `has_paid`, so that only those cost a query."""
-    return records.annotate(has_paid=Exists(_deposits(OuterRef("account_id"), OuterRef(opened_at))))
+def with_payments(records: Records) -> Records:
+    """Marks liquidations, or their orders or calls, `has_paid`, so that only those cost a query.
+
+    It joins nothing, since a join would stay when the rows are only counted.
+    """
+    paid = Exists(_deposits(OuterRef("account_id"), OuterRef("opened_at")))
+    if records.model is not Liquidation:
+        paid = Exists(Liquidation.objects.filter(paid, pk=OuterRef("liquidation_id")))
+    return records.annotate(has_paid=paid)
 
 
 def paid_meanwhile(liquidation: Liquidation) -> dict[str, Decimal]:

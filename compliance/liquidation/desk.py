@@ -24,7 +24,7 @@ def _in_progress(request: HttpRequest, at: datetime) -> QuerySet[Liquidation]:
     going = visible(Liquidation.objects.filter(closed_at=None), request.user).select_related(
         "account__trader"
     )
-    return with_payments(going, "opened_at").order_by(
+    return with_payments(going).order_by(
         Case(When(status__in=_NEED_A_PERSON, then=0), default=1), "risk_indicator", "pk"
     )
 

@@ -1,6 +1,8 @@
+from collections import Counter
 from datetime import datetime
 from typing import Any
 
+from django.db import connection
 from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Subquery, Value, When
 
 from accounts.models import Delegation
@@ -11,6 +13,16 @@ from rules.engine.calendar import local_date
 
 WRITTEN_KINDS = [kind for kind, handling in HANDLING.items() if handling.written]
 _NEVER_ARRIVED = Q(Exists(reports_on_attempt().filter(result=Attempt.Result.UNDELIVERED)))
+_BY_PRECEDENCE = (Telling.SHADOW, Telling.TOLD, Telling.COUNTED, Telling.SIMULATED)
+_TELLINGS = """
+    SELECT shadow, date_bin('1 second', told_at, 'epoch'), is_counted, is_sent,
+           CASE WHEN is_doubted THEN id END, count(*)
+    FROM (SELECT id, bool_or(shadow) AS shadow,
+                 min(at) FILTER (WHERE result = %s OR result = %s AND detail <> %s) AS told_at,
+                 bool_or(result = %s) AS is_counted, bool_or(result = %s) AS is_sent,
+                 bool_or(result = %s) AS is_doubted
+          FROM ({}) AS attempt (id, shadow, result, detail, at) GROUP BY id) AS notice
+    GROUP BY 1, 2, 3, 4, 5"""
 
 
 def _given(notice: dict[str, Any]) -> tuple[QuerySet[Attempt], QuerySet[Attempt]]:
@@ -38,6 +50,32 @@ def telling_of(**notice: Any) -> Case:
         ),
         When(Exists(given), Value(Telling.SIMULATED.value)),
     )
+
+
+def count_tellings(notices: QuerySet[Notice]) -> Counter[tuple[str | None, datetime | None]]:
+    """How many have each `telling` and `told_at`, to the second: for thousands at a time."""
+    result = Attempt.Result
+    attempts, values = (
+        notices.order_by()
+        .values_list("id", "shadow", "attempts__result", "attempts__detail", "attempts__at")
+        .query.sql_with_params()
+    )
+    found: Counter[tuple[str | None, datetime | None]] = Counter()
+    doubted = []  # by the carrier: these few are looked at one by one
+    with connection.cursor() as cursor:
+        asked = (result.REACHED, result.SENT, SIMULATED, result.DEEMED, result.SENT, result.UNDELIVERED)
+        cursor.execute(_TELLINGS.format(attempts), (*map(str, asked), *values))
+        for shadow, told_at, is_counted, is_sent, doubted_id, count in cursor:
+            if doubted_id:
+                doubted.append(doubted_id)
+                continue
+            answers = zip(_BY_PRECEDENCE, (shadow, told_at, is_counted, is_sent), strict=True)
+            found[next((how for how, is_so in answers if is_so), None), told_at] += count
+    if doubted:
+        both = telling_of(pk=OuterRef("pk")), told_at_of(pk=OuterRef("pk"))
+        for how, told_at in Notice.objects.filter(pk__any=doubted).values_list(*both):
+            found[how, told_at and told_at.replace(microsecond=0)] += 1
+    return found
 
 
 def told_so(notices: QuerySet[Notice], telling: str) -> QuerySet[Notice]:

@@ -59,7 +59,7 @@ INSTALLED_APPS = [
     "compliance.reconciliation",
     "compliance.market_makers",
     "compliance.spreads",
-    "unfold",
+    "rules.foundation.theme.ThemeConfig",
     "unfold.contrib.filters",
     "django.contrib.admin",
     "django.contrib.auth",

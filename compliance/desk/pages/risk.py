@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from accounts.scope import branches_of, is_limited, visible
 from compliance.desk.causes import causes_section
 from compliance.desk.models import LossReading
-from compliance.desk.risk.losses import Losses, likely_losses
+from compliance.desk.risk.losses import WORST, Losses, losses_to_show
 from compliance.desk.risk.progress import WINDOW, Progress, thinned
 from compliance.desk.risk.stuck import stuck_section
 from compliance.desk.strip import strip
@@ -23,17 +23,17 @@ from compliance.monitor.charts import spread_chart
 from compliance.monitor.display import state_badge
 from compliance.monitor.models import AT_RISK, RiskState
 from rules.engine.account import ZERO
+from rules.engine.calendar import TAIPEI
 from rules.foundation.charts import Line, line_chart
 from rules.foundation.display import figure, link, percent, show
 from rules.foundation.pages import Button, Section, page, render_page, table
-
-WORST = 10
 
 
 @page("monitor.view_riskstate")
 def risk_overview(request: HttpRequest) -> HttpResponse:
     at, user = timezone.now(), request.user
-    progress, losses = Progress(user, at), likely_losses(user, at)
+    progress = Progress(user, at)
+    losses = losses_to_show(user, at, sum(progress.states.values()))
     sections = [
         stuck_section(request, at),
         _losses_section(losses),
@@ -48,6 +48,7 @@ def risk_overview(request: HttpRequest) -> HttpResponse:
         "strip": strip(user, at),
         "tiles": progress.tiles(),
         "losses": losses,
+        "loss_title": _dated(_("Likely loss"), losses),
         "parts": sections,
         "updated": show(at),
     }
@@ -55,6 +56,15 @@ def risk_overview(request: HttpRequest) -> HttpResponse:
         return render(request, "desk/risk.html", context)
     context |= {"live": "desk/risk.html", "seconds": 10}
     return render_page(request, _("Risk overview"), [], template="desk/live.html", **context)
+
+
+def _dated(title: str, losses: Losses) -> str:
+    if losses.as_of is None:
+        return title
+    return _("%(title)s (as of %(time)s)") % {
+        "title": title,
+        "time": f"{losses.as_of.astimezone(TAIPEI):%H:%M:%S}",
+    }
 
 
 def _losses_section(losses: Losses) -> Section:
@@ -75,7 +85,8 @@ def _losses_section(losses: Losses) -> Section:
         "loss is shared among its products by what each has lost, or, once closed, by the lots liquidated."
     )
     return Section(
-        _("Likely loss, by product"), format_html('{}<p class="fk-note fk-faint">{}</p>', listed.body, how)
+        _dated(_("Likely loss, by product"), losses),
+        format_html('{}<p class="fk-note fk-faint">{}</p>', listed.body, how),
     )
 
 
@@ -83,9 +94,8 @@ def _worst_section(user: Any, losses: Losses) -> Section:
     """The largest losses, and then the lowest risk indicators."""
     going = Liquidation.objects.filter(account_id=OuterRef("pk"), closed_at=None).order_by("-pk")
     states = visible(RiskState.objects.filter(AT_RISK), user)
-    largest = sorted(losses.by_account, key=lambda pk: (-losses.by_account[pk], pk))[:WORST]
     lowest = list(states.order_by("risk_indicator", "pk").values_list("pk", flat=True)[:WORST])
-    ranked = list(dict.fromkeys([*largest, *lowest]))[:WORST]
+    ranked = list(dict.fromkeys([*losses.largest(), *lowest]))[:WORST]
     chosen = RiskState.objects.filter(pk__any=ranked).select_related("account__trader")
     chosen = chosen.annotate(
         **{name: Subquery(going.values(name)[:1]) for name in ("id", "status", "shadow")}
@@ -101,7 +111,14 @@ def _worst_section(user: Any, losses: Losses) -> Section:
         )
         for each in sorted(chosen, key=lambda each: ranked.index(each.pk))
     ]
-    headers = [_("account"), _("Likely loss"), _("state"), _("risk indicator"), _("equity"), _("liquidation")]
+    headers = [
+        _("account"),
+        _dated(_("Likely loss"), losses),
+        _("state"),
+        _("risk indicator"),
+        _("equity"),
+        _("liquidation"),
+    ]
     every = Button(_("See them all"), reverse("admin:monitor_riskstate_changelist"))
     return table(_("The worst accounts"), headers, rows, buttons=[every], empty=_("No account is at risk."))
 
@@ -121,6 +138,6 @@ def _loss_chart(losses: Losses, at: datetime) -> list[Section]:
     return [
         line_chart(
             _("Likely loss, at each change in the last 24 hours"),
-            [Line(_("Likely loss"), [*points, (at, losses.total)])],
+            [Line(_("Likely loss"), [*points, (losses.as_of or at, losses.total)])],
         )
     ]

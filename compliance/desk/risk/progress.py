@@ -2,14 +2,15 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from decimal import Decimal
+from itertools import accumulate
 from math import ceil
 from typing import Any
 
-from django.db.models import Count, OuterRef, Q, Sum
+from django.db.models import Count, DateTimeField, Func, Q, Sum
 from django.db.models.functions import Abs
 from django.utils.translation import gettext as _
 
@@ -17,7 +18,7 @@ from accounts.scope import visible
 from compliance.liquidation.models import Liquidation, LiquidationOrder
 from compliance.monitor.models import AT_RISK, RiskState
 from compliance.notices.models import UNSENT, Notice, NoticeKind, Telling
-from compliance.notices.queries import telling_of, told_at_of
+from compliance.notices.queries import count_tellings
 from rules.foundation.charts import Line, line_chart
 from rules.foundation.pages import Section
 
@@ -43,28 +44,23 @@ class Progress:
         states = visible(RiskState.objects.filter(AT_RISK), user)
         self.states = dict(states.values_list("outcome").annotate(Count("pk")))
         notices = Notice.objects.filter(UNSENT | Q(issued_at__gte=self.since), kind=NoticeKind.HIGH_RISK)
-        self.notices = list(
-            visible(notices, user)
-            .filter(dropped_at=None)
-            .values_list(telling_of(pk=OuterRef("pk")), told_at_of(pk=OuterRef("pk")))
-        )
+        self.notices = count_tellings(visible(notices, user).filter(dropped_at=None))
         recent = visible(Liquidation.objects.filter(Q(closed_at=None) | Q(closed_at__gte=self.since)), user)
-        self.liquidations = list(
-            recent.values_list("status", "shadow", "opened_at", "released_at", "closed_at", named=True)
-        )
-        self.lots = LiquidationOrder.objects.filter(liquidation__in=recent, sent_at__isnull=False).aggregate(
-            filled=Sum(Abs("filled_lots"), default=0),
-            working=Sum(
-                Abs("lots") - Abs("filled_lots") - Abs("rejected_lots"), filter=Q(closed_at=None), default=0
-            ),
-        )
+        times = {step: _second_of(f"{step}_at") for step in ("opened", "released", "closed")}
+        alike = recent.values("status", "shadow", **times).annotate(many=Count("pk"))
+        self.liquidations = list(alike.values_list("status", "shadow", *times, "many", named=True))
+        orders = LiquidationOrder.objects.filter(sent_at__isnull=False)
+        filled = orders.filter(liquidation__in=recent).exclude(filled_lots=0)
+        unfilled = Abs("lots") - Abs("filled_lots") - Abs("rejected_lots")
+        self.lots = filled.aggregate(filled=Sum(Abs("filled_lots"), default=0))
+        self.lots |= visible(orders.filter(closed_at=None), user).aggregate(working=Sum(unfilled, default=0))
 
     def tiles(self) -> list[Tile]:
         real = [each for each in self.liquidations if not each.shadow]
-        held = Counter(each.status for each in real if not each.closed_at and not each.released_at)
-        ordered = Counter(each.status for each in real if not each.closed_at and each.released_at)
-        ended = Counter(each.status for each in real if each.closed_at)
-        tellings = Counter(how for how, _when in self.notices)
+        held = _tally((each.status, each.many) for each in real if not each.closed and not each.released)
+        ordered = _tally((each.status, each.many) for each in real if not each.closed and each.released)
+        ended = _tally((each.status, each.many) for each in real if each.closed)
+        tellings = _tally((how, count) for (how, _when), count in self.notices.items())
         words = {**dict(RiskState.Outcome.choices), "normal": _("Below maintenance")}
         at_risk = [(words[outcome], count) for outcome, count in sorted(self.states.items())]
         untold = [
@@ -75,7 +71,7 @@ class Progress:
         beside_filled = [
             (_("Lots filled"), self.lots["filled"]),
             (Status.WITHDRAWN.label, ended[Status.WITHDRAWN]),
-            (_("Recorded in shadow mode"), len(self.liquidations) - len(real)),
+            (_("Recorded in shadow mode"), sum(each.many for each in self.liquidations if each.shadow)),
         ]
         liquidations = "admin:liquidation_liquidation_changelist"
         return [
@@ -100,29 +96,25 @@ class Progress:
 
     def chart(self) -> list[Section]:
         real = [each for each in self.liquidations if not each.shadow]
-        sent = [each for each in real if each.released_at]
-        # Each line is those that have come to a step, less those that have left it.
-        steps = [
-            (_("Told"), [when for _how, when in self.notices], []),
-            (
-                _("Held, with no order sent"),
-                [each.opened_at for each in real],
-                [each.released_at or each.closed_at for each in real],
-            ),
-            (_("Ordered, and not yet done"), [e.released_at for e in sent], [e.closed_at for e in sent]),
-            (_("Filled and done"), [each.closed_at for each in real if each.status == Status.DONE], []),
+        held, ordered = Counter[Any](), Counter[Any]()
+        for each in real:
+            held[each.opened] += each.many
+            held[each.released or each.closed] -= each.many
+            if each.released:
+                ordered[each.released] += each.many
+                ordered[each.closed] -= each.many
+        # By how much each line rises or falls at each moment. What has not happened stands under None.
+        changes = [
+            (_("Told"), _tally((when, count) for (_how, when), count in self.notices.items())),
+            (_("Held, with no order sent"), held),
+            (_("Ordered, and not yet done"), ordered),
+            (_("Filled and done"), _tally((e.closed, e.many) for e in real if e.status == Status.DONE)),
         ]
-        lines = [
-            (title, sorted(filter(None, came)), sorted(filter(None, left))) for title, came, left in steps
-        ]
-        events = sorted({when for _title, came, left in lines for when in came + left if when >= self.since})
+        events = sorted({when for _title, steps in changes for when in steps if when and when >= self.since})
         if not events:
             return []
         moments = sorted({events[0] - timedelta(minutes=1), *thinned(events), self.at})
-        drawn = [
-            Line(title, [(at, Decimal(bisect_right(came, at) - bisect_right(left, at))) for at in moments])
-            for title, came, left in lines
-        ]
+        drawn = [Line(title, _running_totals(steps, moments)) for title, steps in changes]
         return [line_chart(_("Notices and liquidations, at each change in the last 24 hours"), drawn)]
 
 
@@ -133,3 +125,23 @@ def thinned(points: Sequence[Any]) -> list[Any]:
 
 def _by_status(counts: Counter[str]) -> list[tuple[Any, int]]:
     return [(status.label, counts[status]) for status in Status]
+
+
+def _second_of(field: str) -> Func:
+    """A crash's thousands come as a row for each second. `TruncSecond` would convert each to local time."""
+    return Func(
+        field, template="date_bin('1 second', %(expressions)s, 'epoch')", output_field=DateTimeField()
+    )
+
+
+def _tally(pairs: Iterable[tuple[Any, int]]) -> Counter[Any]:
+    totals = Counter[Any]()
+    for key, count in pairs:
+        totals[key] += count
+    return totals
+
+
+def _running_totals(steps: Counter[Any], moments: Sequence[datetime]) -> list[tuple[datetime, Decimal]]:
+    times = sorted(filter(None, steps))
+    totals = [0, *accumulate(steps[when] for when in times)]
+    return [(at, Decimal(totals[bisect_right(times, at)])) for at in moments]

@@ -1,11 +1,11 @@
 """What is not moving, why, and who can move it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Count, Exists, Min, Model, OuterRef, Q
+from django.db.models import Count, Min, Model, OuterRef, Q, Subquery
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -14,14 +14,15 @@ from accounts.scope import visible
 from compliance.liquidation.models import Controls, Gateway, Liquidation, LiquidationOrder
 from compliance.liquidation.stalls import MOST_QUIET_ATTEMPTS
 from compliance.monitor.models import RiskState
-from compliance.notices.models import Notice, NoticeKind
+from compliance.notices.models import UNSENT, Notice, NoticeKind
+from rules.decisions.models import Decision
 from rules.foundation.admin.many import button_for_all
 from rules.foundation.display import link
 from rules.foundation.pages import Section, table
 
 Status, Outcome = Liquidation.Status, RiskState.Outcome
-_SINCE: dict[type[Model], str] = {
-    RiskState: "decision__at",
+_SINCE: dict[type[Model], Any] = {
+    RiskState: Subquery(Decision.objects.filter(pk=OuterRef("decision_id")).values("at")),
     Notice: "issued_at",
     Liquidation: "opened_at",
     LiquidationOrder: "sent_at",
@@ -35,7 +36,7 @@ class Snag:
     lookups: dict[str, Any]  # they count the rows, and narrow the list to them
     why: str
     remedy: str
-    also: Any = None  # a further condition, which the list cannot take
+    also: Q = field(default_factory=Q)  # a further condition, which the list cannot take
 
     @property
     def url(self) -> str:
@@ -128,7 +129,7 @@ def _snags(controls: Controls, at: datetime) -> list[Snag]:
             {"outcome__exact": Outcome.LIQUIDATE},
             _("Below the ratio, with no liquidation open"),
             _("If this lasts, see the system status."),
-            ~Exists(Liquidation.objects.filter(account_id=OuterRef("pk"), closed_at=None)),
+            ~Q(pk__in=Liquidation.objects.filter(closed_at=None).values("account_id")),
         ),
         Snag(
             "unknown",
@@ -155,10 +156,13 @@ def find_stuck(user: Any, at: datetime) -> list[tuple[Snag, int, datetime | None
         wanted: dict[str, Any] = {}
         any_of = Q()
         for snag in (each for each in snags if each.model is model):
-            condition = Q(**snag.lookups) & Q(snag.also) if snag.also is not None else Q(**snag.lookups)
+            condition = Q(**snag.lookups) & snag.also
             wanted[f"{snag.key}_count"] = Count("pk", filter=condition)
             wanted[f"{snag.key}_since"] = Min(since, filter=condition)
-            any_of |= Q(**snag.lookups)
+            any_of |= condition
+        if model is Notice:  # its index tells these from the calls' notices, without reading either
+            untold = Notice.objects.filter(UNSENT, kind=NoticeKind.HIGH_RISK)
+            any_of = Q(pk__any=list(untold.values_list("pk", flat=True)))
         found |= visible(model._default_manager.filter(any_of), user).aggregate(**wanted)
     return [
         (each, count, found[f"{each.key}_since"]) for each in snags if (count := found[f"{each.key}_count"])

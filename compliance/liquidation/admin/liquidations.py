@@ -44,7 +44,7 @@ def _can_change(liquidation: Liquidation) -> bool:
 
 def _releasable(liquidations: QuerySet[Liquidation]) -> QuerySet[Liquidation]:
     """One whose trader has paid meanwhile is released by itself, by someone who has seen the warning."""
-    annotated: QuerySet[Any] = with_payments(liquidations, "opened_at")
+    annotated: QuerySet[Any] = with_payments(liquidations)
     return _stoppable(annotated.filter(has_paid=False)).filter(not_free_to_go(Controls.current()))
 
 

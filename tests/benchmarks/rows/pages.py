@@ -13,6 +13,7 @@ from django.utils import timezone
 from accounts.book.services import check_order
 from accounts.models import Account, Delegation, IntroducingBroker
 from compliance.calls.models import MarginCall
+from compliance.desk.tasks import note_likely_loss
 from compliance.liquidation.models import Liquidation
 from rules.decisions.models import Decision
 from rules.engine.orders import Order
@@ -92,5 +93,9 @@ def pages(bench):
     headers = sign_in_staff()
     with serving(bench.environment | {"FENGKONG_SECRET_KEY": settings.SECRET_KEY}) as visitor:
         for title, addresses in visits([busy.pk, book.fragile_ids[1]]).items():
+            if title == "Risk overview":  # as the scheduler would have, within the last 30 s
+                with stopwatch() as valuing:
+                    note_likely_loss(timezone.now())
+                yield Figure("The likely loss worked out, in the background", valuing.seconds, "s")
             slowest = max(milliseconds(visitor, address, headers[role]) for role, address in addresses)
             yield Figure(title + ", the slowest" * (len(addresses) > 1), slowest, "ms", at_most=300)

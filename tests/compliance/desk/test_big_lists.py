@@ -22,9 +22,9 @@ MOST_QUERIES = {
     (Role.AUDITOR, "/admin/"): 67,
     (Role.INTRODUCER, "/admin/"): 30,
     (Role.ADMINISTRATOR, "/admin/"): 18,
-    (Role.RISK, "/admin/find/?q=測試"): 14,
+    (Role.RISK, "/admin/find/?q=測試"): 15,
     (Role.RISK, "/admin/accounts/account/"): 15,
-    (Role.INTRODUCER, "/admin/accounts/account/?q=測試"): 19,
+    (Role.INTRODUCER, "/admin/accounts/account/?q=測試"): 20,
     (Role.RISK, ACCOUNT): 32,
     (Role.RISK, f"{ACCOUNT}?tab=timeline"): 14,
     (Role.RISK, f"{ACCOUNT}?tab=positions"): 23,
@@ -92,9 +92,10 @@ def test_a_list_too_long_to_count_still_reaches_every_row(db, signed_in, monkeyp
     assert [each.number for n in (1, 2, 3, 4) for each in page(n).context["cl"].result_list] == numbers
 
 
-@pytest.mark.parametrize("few", [1, 1000])
-def test_a_search_leaves_out_no_account_however_many_match(floor, signed_in, monkeypatch, few):
+@pytest.mark.parametrize(("few", "many"), [(1, 1), (1, 1000), (1000, 1000)])
+def test_a_search_leaves_out_no_account_however_many_match(floor, signed_in, monkeypatch, few, many):
     monkeypatch.setattr(search, "FEW", few)
+    monkeypatch.setattr(search, "MANY", many)
     wanted = {floor.holder(trader={"name": f"虛構 Lin {n}"}).pk for n in range(3)}
     floor.holder()
     floor.price(21650)

@@ -1,9 +1,13 @@
 import re
+from collections import Counter
+from dataclasses import replace
+from datetime import timedelta
 from decimal import Decimal
 from html import unescape
 
 import pytest
 from django.db import connection
+from django.db.models import OuterRef
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from hypothesis import given
@@ -12,12 +16,15 @@ from hypothesis import strategies as st
 from accounts.models import IntroducingBroker
 from compliance.desk.causes import new_causes
 from compliance.desk.models import LossReading
+from compliance.desk.risk import losses
 from compliance.desk.risk.losses import likely_losses, share_out
 from compliance.desk.risk.stuck import find_stuck
 from compliance.desk.tasks import note_likely_loss
 from compliance.liquidation.models import Controls, Liquidation
 from compliance.liquidation.services import pause_liquidation
 from compliance.liquidation.services.dealing import not_free_to_go
+from compliance.notices.models import SIMULATED, Attempt, Notice
+from compliance.notices.queries import count_tellings, telling_of, told_at_of
 from rules.alerts.models import Alert
 from rules.alerts.services import raise_alert
 from rules.decisions.models import Decision
@@ -59,8 +66,8 @@ def test_a_crash_is_followed_from_notice_to_deficit(desk, floor):
 
     assert tiles(desk) == {"at_risk": 3, "told": 0, "held": 3, "ordered": 0, "filled": 0}
     assert "Simulated; nothing was sent" in desk.get("/admin/risk/").text
-    losses = likely_losses(desk.user, floor.time())
-    assert (losses.open, losses.by_account[small.pk]) == ({"TX": 102_000}, 17_000)
+    lost = likely_losses(desk.user, floor.time())
+    assert (lost.open, lost.by_account[small.pk]) == ({"TX": 102_000}, 17_000)
     assert stuck(desk, floor) == {"to_call": 1, "held": 2}
     for snag, count, _since in find_stuck(desk.user, floor.time()):
         assert desk.get(snag.url).context["cl"].result_count == count
@@ -77,8 +84,8 @@ def test_a_crash_is_followed_from_notice_to_deficit(desk, floor):
 
     floor.fill(large, -3, 21400, "09:32", order=large.liquidations.get().orders.get(status="working"))
     assert tiles(desk) == {"at_risk": 2, "told": 0, "held": 1, "ordered": 1, "filled": 1}
-    losses = likely_losses(desk.user, floor.time())
-    assert (losses.open, losses.owed) == ({"TX": 51_000}, {"TX": 111_000})
+    lost = likely_losses(desk.user, floor.time())
+    assert (lost.open, lost.owed) == ({"TX": 51_000}, {"TX": 111_000})
     for _again in range(2):
         note_likely_loss(floor.time())
     assert list(LossReading.objects.order_by("at").values_list("loss", flat=True)) == [102_000, 162_000]
@@ -97,6 +104,54 @@ def test_the_overview_asks_no_more_of_the_database_as_more_breach(desk, floor):
         return len(queries)
 
     assert queries_after(1, "09:30") == queries_after(4, "09:40") <= 40
+
+
+def test_with_thousands_at_risk_the_loss_is_the_last_reading_and_says_so(desk, floor, signed_in, monkeypatch):
+    monkeypatch.setattr(losses, "MOST_VALUED_AT_ONCE", 0)
+    client, broker = signed_in(Role.INTRODUCER), IntroducingBroker.objects.create(name="Made-up Securities")
+    broker.staff.add(client.user)
+    floor.holder(1, introducer=broker), floor.holder(3)
+
+    def shown(reader=desk):
+        page = reader.get("/admin/risk/")
+        return page.context["losses"].total, re.findall(r"\(as of ([\d:]+)\)", page.text)
+
+    floor.price(21500, "09:30")
+    assert shown() == (68_000, [])
+    note_likely_loss(floor.time())
+    floor.wait("09:35")
+    note_likely_loss(floor.time())
+    read = desk.get("/admin/risk/").context["losses"]
+    assert replace(read, as_of=None) == likely_losses(None, floor.time())
+    floor.price(21400, "09:36")
+    assert (shown(), shown(client)) == ((68_000, ["09:35:00"] * 3), (37_000, []))
+    floor.wait("09:38")
+    assert shown() == (148_000, [])
+
+
+def test_notices_are_counted_as_each_would_be_read(floor):
+    for _each in range(9):
+        floor.holder(agreement={"channels": ["phone"]})
+    floor.price(21650, "09:30")
+    histories = [
+        [("unanswered", "")],
+        [("deemed", ""), ("sent", SIMULATED)],
+        [("sent", SIMULATED)],
+        [("failed", ""), ("sent", "7"), ("reached", "")],
+        [("sent", "7"), ("undelivered", "7 no")],
+        [("sent", "7"), ("undelivered", "7 no"), ("sent", "8")],
+        [("sent", "7"), ("on_handset", "7 yes")],
+        [("deemed", ""), ("reached", "")],
+        [],
+    ]
+    notices = Notice.objects.filter(kind="high_risk")
+    for notice, history in zip(notices, histories, strict=True):
+        for step, (result, detail) in enumerate(history):
+            at = floor.time() + timedelta(seconds=step)
+            Attempt.objects.create(notice=notice, channel="sms", at=at, result=result, detail=detail)
+    each = Counter(notices.values_list(telling_of(pk=OuterRef("pk")), told_at_of(pk=OuterRef("pk"))))
+    assert count_tellings(notices) == each
+    assert {how for how, _when in each} == {None, "told", "counted", "simulated"}
 
 
 def test_an_introducing_broker_sees_only_its_own_part(desk, floor, signed_in):
