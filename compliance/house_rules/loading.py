@@ -13,7 +13,7 @@ from accounts.models import Agent, Evidence
 from rules.engine.calendar import local_date
 from rules.engine.eligibility.dates import age_on, whole_months
 from rules.engine.house_rules.conditions import Condition
-from rules.engine.house_rules.facts import CUSTOM, Type
+from rules.engine.house_rules.facts import CUSTOM, OF_STATEMENT, Type
 from rules.engine.house_rules.moments import facts_of_statement
 from rules.engine.house_rules.rule import DOCUMENTS, RuleSet
 from rules.engine.market import HOME_CURRENCY
@@ -160,8 +160,9 @@ def load_standing_facts(rules: RuleSet, account_ids: Sequence[int], at: datetime
         for pk, facts in zip(account_ids, found, strict=True)
         if any(t(facts) is None for t in tests)
     }
+    figures = OF_STATEMENT & rules.reads.keys()
     for pk, question in load_questions(list(open_ones), at).items() if open_ones else ():
-        open_ones[pk].update(_only(rules.reads, facts_of_statement(question)))
+        open_ones[pk].update(facts_of_statement(question, figures))
     return found
 
 

@@ -12,7 +12,7 @@ from threading import Event, Lock, Thread
 from typing import Any, TypeVar
 
 import django
-from django.db import connection
+from django.db import DEFAULT_DB_ALIAS, connection, connections
 
 from rules.foundation.clockwork import is_live, on_the_real_clock
 
@@ -21,12 +21,20 @@ R = TypeVar("R")
 logger = logging.getLogger(__name__)
 
 
-def overlap(work: Callable[[T], R], batches: Iterable[T], *, count: int = 2, apart: bool = False) -> list[R]:
+def overlap(
+    work: Callable[[T], R],
+    batches: Iterable[T],
+    *,
+    count: int = 2,
+    apart: bool = False,
+    anywhere: bool = False,
+) -> list[R]:
     """Each batch is a transaction on accounts of its own. After a failure no further one begins.
 
     The second runs on a thread, which gains while either waits for the database. With `apart` it runs in a
     process, so `work` and its answers must pickle, and a batch must bear being run again. There are at most
-    `count` batches. Only a worker overlaps: a scenario must come out the same each time.
+    `count` batches. Only a worker overlaps: a scenario must come out the same each time. With `anywhere`,
+    so does any other caller that is in no transaction.
     """
     waiting, taking, failed = iter(batches), Lock(), Event()
     answers: list[R] = []
@@ -43,7 +51,9 @@ def overlap(work: Callable[[T], R], batches: Iterable[T], *, count: int = 2, apa
             failed.set()
             raise
 
-    def drain_beside() -> None:
+    def drain_beside(database: Any) -> None:
+        database.inc_thread_sharing()
+        connections[DEFAULT_DB_ALIAS] = database  # the caller's, which may be a scratch database
         try:
             if not apart:
                 drain(work)
@@ -53,11 +63,11 @@ def overlap(work: Callable[[T], R], batches: Iterable[T], *, count: int = 2, apa
         finally:
             connection.close()
 
-    if not is_live() or count < 2:
+    if count < 2 or not (is_live() or (anywhere and not connection.in_atomic_block)):
         drain(work)
         return answers
     with ThreadPoolExecutor(1, "overlap") as pool:
-        second = pool.submit(copy_context().run, drain_beside)
+        second = pool.submit(copy_context().run, drain_beside, connection.copy())
         drain(work)
         second.result()
     return answers

@@ -31,6 +31,7 @@ from rules.foundation.actors import SYSTEM, Actor
 from rules.foundation.bulk import chunks, insert_all
 from rules.foundation.clockwork import by_now
 from rules.foundation.mode import is_shadow
+from rules.foundation.overlapping import overlap
 from rules.foundation.proposals import require_reason
 from rules.market.queries import load_calendar
 
@@ -65,12 +66,15 @@ def run_daily_rules(at: datetime) -> bool:
         accounts = Account.objects.filter(opened_on__lte=day).exclude(closed_on__lte=day).order_by("pk")
         ids = list(accounts.values_list("pk", flat=True)) if judging else []
         rules = engine.RuleSet(tuple(each.rule for each in judging))
-        for batch in chunks(ids, _READ):
+
+        def judge(batch: list[int]) -> None:
             now = by_now(at)
             found = list(zip(batch, load_standing_facts(rules, batch, now), strict=True))
             for each in judging:
                 each.judge(found, now)
             run.update(claimed_at=by_now(at))
+
+        overlap(judge, batches := list(chunks(ids, _READ)), count=len(batches))
         for each in judging:
             each.finish(by_now(at))
         run.update(finished_at=by_now(at), accounts=len(ids))

@@ -4,16 +4,13 @@ It is all or nothing in the way of a database's log: one transaction accepts eve
 has been accepted is booked to the end, by whichever process comes next.
 """
 
-import logging
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from contextvars import copy_context
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime
-from threading import Event, Thread
 from typing import Any
 
 import msgspec
-from django.db import DEFAULT_DB_ALIAS, OperationalError, connection, connections, transaction
+from django.db import OperationalError, connection, transaction
 
 from accounts.book.services import CashEntry, FillEntry, record_cash, record_fills
 from compliance.imports.loading.book import CHECKING_SHARE
@@ -26,11 +23,10 @@ from rules.engine.text import N_
 from rules.foundation.actors import Actor
 from rules.foundation.clockwork import by_now
 from rules.foundation.fields import to_stored
-
-logger = logging.getLogger(__name__)
+from rules.foundation.overlapping import overlap
 
 UNBOOKED_ALERT = "import_unbooked:"
-_WORTH_A_SECOND_THREAD = 10  # batches
+_WORTH_OVERLAPPING = 10  # batches, of which no two share an account
 _BY_KIND: dict[str, tuple[Any, Callable[..., Any]]] = {
     "fills": (list[FillEntry], record_fills),
     "cash": (list[CashEntry], record_cash),
@@ -46,45 +42,21 @@ def book_accepted(file: ImportedFile, *, at: datetime, watcher: Progress = unwat
     if count := file.unbooked.count():
         with reporting(file, watcher, CHECKING_SHARE) as progress:
 
-            def book_in_turn(*, skip_locked: bool) -> None:
-                while _book_next(file, by_now(at), skip_locked):
+            def book_one(skip_locked: bool) -> bool:
+                if is_booked := _book_next(file, by_now(at), skip_locked):
                     progress(100 - (100 - CHECKING_SHARE) * file.unbooked.count() // count)
+                return is_booked
 
-            if count >= _WORTH_A_SECOND_THREAD and not connection.in_atomic_block:
-                # Should the two deadlock, the one that is left books the rest.
-                with _second_thread(file, at), suppress(OperationalError):
-                    book_in_turn(skip_locked=True)
-            book_in_turn(skip_locked=False)
+            if count >= _WORTH_OVERLAPPING:
+                with suppress(OperationalError):  # should the two deadlock, the rest goes one at a time
+                    overlap(book_one, [True] * count, anywhere=True)
+            while book_one(False):
+                pass
     file.refresh_from_db()
 
 
-@contextmanager
-def _second_thread(file: ImportedFile, at: datetime) -> Iterator[None]:
-    """One works out a batch while the database writes the other's. No two batches share an account."""
-    database, stopping = connection.copy(), Event()
-
-    def book() -> None:
-        database.inc_thread_sharing()
-        connections[DEFAULT_DB_ALIAS] = database  # the caller's database, which may be a scratch one
-        try:
-            while not stopping.is_set() and _book_next(file, by_now(at), skip_locked=True):
-                pass
-        except Exception:  # Its batch is rolled back, and the caller meets the same trouble if it lasts.
-            logger.exception("A batch of file %s is left for another try.", file.pk)
-        finally:
-            database.close()
-
-    thread = Thread(target=copy_context().run, args=[book], name="booking")
-    thread.start()
-    try:
-        yield
-    finally:
-        stopping.set()
-        thread.join()
-
-
 @transaction.atomic
-def _book_next(file: ImportedFile, at: datetime, skip_locked: bool = False) -> bool:
+def _book_next(file: ImportedFile, at: datetime, skip_locked: bool) -> bool:
     if (batch := file.unbooked.select_for_update(skip_locked=skip_locked).order_by("pk").first()) is None:
         return False
     shape, record = _BY_KIND[file.kind]

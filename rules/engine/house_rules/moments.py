@@ -1,6 +1,6 @@
 """Each moment's verdict under its house rules, with the facts that its question holds."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from functools import wraps
 from typing import Any, TypeVar
@@ -89,12 +89,12 @@ def facts_of_request(
     return [known | each for each in asked]
 
 
-def facts_of_statement(q: AccountQuestion) -> dict[str, Any]:
+def facts_of_statement(q: AccountQuestion, names: Iterable[str] = OF_STATEMENT) -> dict[str, Any]:
     try:
         statement = compute_statement(q)
     except MissingData:
         return {}
-    return {name: value for name in OF_STATEMENT if (value := getattr(statement, name)) is not None}
+    return {name: value for name in names if (value := getattr(statement, name)) is not None}
 
 
 def facts_of_terms(terms: Terms) -> dict[str, Any]:

@@ -19,6 +19,7 @@ from rules.engine.house_rules.verdicts import DailyQuestion, judge_daily
 from rules.engine.orders import Order
 from rules.foundation import prepared
 from rules.foundation.actors import SYSTEM
+from rules.foundation.clockwork import on_the_real_clock
 from tests.benchmarks.bench import Figure, row, stopwatch
 from tests.benchmarks.features import install_order_rules, person, rare_traders, rule
 from tests.benchmarks.rows.pretrade import WARM_UP, orders_for
@@ -124,7 +125,7 @@ def daily_rules(bench):
         {"fact": "risk_indicator", "above": 0},
     ]
     install_rules([*rules, rule(19, "daily", *some, then="review")], actor=SYSTEM, at=timezone.now())
-    with stopwatch() as timing:
+    with on_the_real_clock(), stopwatch() as timing:  # as on the worker
         assert run_daily_rules(next_run(timezone.now()))
     assert DailyRun.objects.get().accounts >= count
     yield Figure("The daily run of 20 rules", timing.seconds, "s", at_most=30, scales=True)

@@ -13,6 +13,7 @@ from compliance.house_rules.models import DailyRun, Firing, NotJudged, Review
 from compliance.house_rules.services import daily
 from compliance.notices.models import Notice
 from rules.decisions.replay import replay
+from rules.foundation.clockwork import on_the_real_clock
 from rules.foundation.mode import LIVE, SHADOW, set_mode
 from tests import scripts
 from tests.accounts.book.trading import DAY, MONDAY, at, by_system, pay, refusal_of
@@ -123,6 +124,17 @@ def test_a_run_that_fails_halfway_is_finished_by_the_next_and_acts_once(market, 
     assert (Review.objects.count(), DailyRun.objects.get().finished_at) == (2, None)
     DailyRun.objects.update(claimed_at=at("07:30"))  # as a worker that was killed leaves it
     assert [run(8, "07:35"), run(8, "07:45")] == [False, True]
+    assert sorted(Review.objects.values_list("account", flat=True)) == [each.pk for each in accounts]
+
+
+def test_a_worker_judges_two_batches_at_once_and_acts_once_on_each_account(
+    transactional_db, market, officers, monkeypatch
+):
+    accounts = [make_account() for _each in range(5)]
+    officers.enact(rule("daily", then="review"))
+    monkeypatch.setattr(daily, "_READ", 1)
+    with on_the_real_clock():
+        assert run()
     assert sorted(Review.objects.values_list("account", flat=True)) == [each.pk for each in accounts]
 
 

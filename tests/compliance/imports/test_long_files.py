@@ -7,7 +7,7 @@ from threading import Barrier, current_thread, main_thread
 import psycopg
 import pytest
 from django.core.management import call_command
-from django.db import connection
+from django.db import OperationalError, connection
 
 from accounts.book.models import Balance, Fill
 from accounts.book.services import FillEntry, record_fills
@@ -69,14 +69,15 @@ def test_no_account_stays_locked_and_none_is_seen_with_part_of_its_fills(
 def test_two_threads_book_each_batch_once_and_one_makes_up_for_the_other(
     transactional_db, monkeypatch, second_fails
 ):
-    monkeypatch.setattr(booking, "_WORTH_A_SECOND_THREAD", 2)
+    monkeypatch.setattr(booking, "_WORTH_OVERLAPPING", 2)
     both_have_a_batch, threads = Barrier(2, timeout=30), set()
 
     def meet(account_id):
         if current_thread() not in threads:
             threads.add(current_thread())
             both_have_a_batch.wait()
-        assert not second_fails or current_thread() is main_thread()
+        if second_fails and current_thread() is not main_thread():
+            raise OperationalError("deadlock detected")
 
     before_each_batch(monkeypatch, meet)
     imported(FILLS)
