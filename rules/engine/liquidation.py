@@ -172,7 +172,8 @@ def _rank(q: AccountQuestion, contract: str) -> int:
 
 
 def _quicken(part: Part) -> Part:
-    if not part.q.account.terms.span or len(part.held) <= _MOST_CONTRACTS_TO_PAIR_FREELY:
+    account = part.q.account
+    if not (account.terms.span or account.pledged) or len(part.held) <= _MOST_CONTRACTS_TO_PAIR_FREELY:
         return part
     from rules.engine.liquidation_span import quickened  # NumPy loads slowly, and few plans need it.
 

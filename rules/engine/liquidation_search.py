@@ -42,18 +42,21 @@ class Part:
 
     def __init__(self, q: AccountQuestion, policy: Policy) -> None:
         self.q, self.statement, self.held = q, compute_statement(q), policy.actionable(q)
-        self._policy, self._later = policy, dict[tuple[tuple[str, int], ...], Part]()
+        self.policy, self._later = policy, dict[tuple[tuple[str, int], ...], Part]()
         self._choice: list[Choice | None] = []
+        self._steps: dict[tuple[str, ...], Step] = {}
 
     def closed(self, closing: Mapping[str, int]) -> "Part":
         if (key := tuple(closing.items())) not in self._later:
-            self._later[key] = Part(self._after(closing), self._policy)
+            self._later[key] = self._make(closing)
         return self._later[key]
 
     def step(self, contracts: tuple[str, ...]) -> Step:
-        before, after = self.statement, compute_statement(self._after(_lots_of(contracts, self.held, 1)))
-        freed, gain = before.initial_margin - after.initial_margin, after.excess_margin - before.excess_margin
-        return Step(freed, gain, contracts)
+        if contracts not in self._steps:
+            before, after = self.statement, compute_statement(self._after(_lots_of(contracts, self.held, 1)))
+            freed = before.initial_margin - after.initial_margin
+            self._steps[contracts] = Step(freed, after.excess_margin - before.excess_margin, contracts)
+        return self._steps[contracts]
 
     def best_steps(self, candidates: Iterable[tuple[str, ...]]) -> Iterable[Step]:
         """It may leave out any that gains nothing, or that frees less than one that gains."""
@@ -62,8 +65,11 @@ class Part:
     @property
     def choice(self) -> Choice | None:
         if not self._choice:
-            self._choice.append(self._policy.choose(self))
+            self._choice.append(self.policy.choose(self))
         return self._choice[0]
+
+    def _make(self, closing: Mapping[str, int]) -> "Part":
+        return Part(self._after(closing), self.policy)
 
     def _after(self, closing: Mapping[str, int]) -> AccountQuestion:
         q = self.q
@@ -73,7 +79,7 @@ class Part:
 
 
 @dataclass(frozen=True, slots=True)
-class _Left:
+class Left:
     """What is left of the account. A step changes only the parts that it touches."""
 
     parts: list[Part]
@@ -81,7 +87,7 @@ class _Left:
     held: Mapping[str, int]
     excess: Decimal
 
-    def closed(self, closing: Mapping[str, int]) -> "_Left":
+    def closed(self, closing: Mapping[str, int]) -> "Left":
         parts, held, excess = list(self.parts), dict(self.held), self.excess
         by_part: dict[int, dict[str, int]] = {}
         for contract, lots in closing.items():
@@ -93,20 +99,24 @@ class _Left:
         for place, lots_by_contract in by_part.items():
             parts[place] = parts[place].closed(lots_by_contract)
             excess += parts[place].statement.excess_margin - self.parts[place].statement.excess_margin
-        return _Left(parts, self.places, held, excess)
+        return Left(parts, self.places, held, excess)
 
     def best_step(self) -> Step | None:
         best = min(filter(None, (part.choice for part in self.parts if part.held)), default=None)
         return best[1] if best else None
 
 
-def lots_to_close(q: AccountQuestion, excess: Decimal, policy: Policy) -> dict[str, int]:
-    """Until `excess`, the account's equity less its initial margin, is no longer below zero."""
+def in_parts(q: AccountQuestion, excess: Decimal, policy: Policy) -> Left:
     parts = [policy.quicken(Part(each, policy)) for each in _apart(q)]
     places = {
         position.contract: place for place, part in enumerate(parts) for position in part.q.account.positions
     }
-    left = _Left(parts, places, policy.actionable(q), excess)
+    return Left(parts, places, policy.actionable(q), excess)
+
+
+def lots_to_close(q: AccountQuestion, excess: Decimal, policy: Policy) -> dict[str, int]:
+    """Until `excess`, the account's equity less its initial margin, is no longer below zero."""
+    left = in_parts(q, excess, policy)
     orders: Counter[str] = Counter()
     taken: list[Step] = []
     while left.excess < ZERO:
@@ -158,7 +168,7 @@ def _contracts_of(steps: Iterable[Step]) -> list[str]:
     return [contract for step in steps for contract in step.contracts]
 
 
-def _repeats(left: _Left, cycle: list[Step]) -> int:
+def _repeats(left: Left, cycle: list[Step]) -> int:
     """How often going lot by lot would take these steps, found by halving."""
     contracts, gain, held = _contracts_of(cycle), sum(step.gain for step in cycle), left.held
 

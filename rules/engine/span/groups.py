@@ -13,6 +13,10 @@ CENT = Decimal("0.01")
 _PAIRED_SCENARIOS = 14  # they come in pairs: one price move, volatility up and down
 
 
+def paired_with(scenario: int) -> int:
+    return scenario ^ 1 if scenario < _PAIRED_SCENARIOS else scenario
+
+
 class SpanLeg(NamedTuple):
     instrument: Instrument
     lots: int
@@ -81,7 +85,7 @@ class GroupRisk:
     def price_risk(self) -> Decimal:
         """The scan risk without what volatility and the passing of a day add to it."""
         worst = self.losses.index(max(self.losses))
-        paired = worst ^ 1 if worst < _PAIRED_SCENARIOS else worst
+        paired = paired_with(worst)
         return max((self.losses[worst] + self.losses[paired] - self.losses[0] - self.losses[1]) / 2, ZERO)
 
 

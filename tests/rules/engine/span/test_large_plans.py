@@ -21,7 +21,7 @@ TIERS = (
 )
 
 
-def asked(seed, series, most_lots=3):
+def asked(seed, series, most_lots=3, futures=(), span=True):
     random = Random(seed)
 
     def lots():
@@ -32,9 +32,10 @@ def asked(seed, series, most_lots=3):
     for month, strike, right in random.sample(names, series):
         intrinsic = max(8000 - strike if right == "C" else strike - 8000, 0)
         holdings.append(held(f"TXO {month} {strike} {right}", lots(), intrinsic + random.randint(1, 90)))
-    for name in random.sample(["TX 202503", "TX 202504", "MTX 202503", "TE 202503", "TF 202503"], seed % 4):
-        holdings.append(held(name, lots(), 8000, last=8010))
-    q = question(*holdings, span=True)
+    names = random.sample(["TX 202503", "TX 202504", "MTX 202503", "TE 202503", "TF 202503"], seed % 4)
+    for name, count in ({name: lots() for name in names} | dict(futures)).items():
+        holdings.append(held(name, count, 8000, last=8010))
+    q = question(*holdings, span=span)
     market = q.market
     if seed % 2:  # A file, which may lack a contract.
         board = board_for(market, q.at)
@@ -47,7 +48,7 @@ def asked(seed, series, most_lots=3):
         balances={},
         terms=replace(q.account.terms, liquidation_order=random.choice(((), (), ("TXO",), ("TX", "TE")))),
         surcharges=random.choice(({}, {"TX": D("0.2")}, {"*": D("0.1")})),
-        pledged=D(random.choice((0, 0, 30000))),
+        pledged=D(random.choice((0, 0, 30000) if span else (30000, 9_000_000))),
     )
     now = compute_statement(replace(q, account=account, market=market))
     most_gained = now.initial_margin + now.span.net_option_value - now.collateral
@@ -56,17 +57,36 @@ def asked(seed, series, most_lots=3):
     return LiquidationQuestion(q.at, account, market, q.thresholds, Reason.MARGIN_CALL)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_the_plan_is_exactly_that_of_the_plain_search(seed, monkeypatch):
-    quickly = plan_liquidation(asked(seed, 16))
+def hedges(side):
+    """Against the options' delta they earn a credit, by the file or by the estimate."""
+    return {"TE 202503": 2 * side, "TF 202503": 3 * side}
+
+
+@pytest.mark.parametrize(
+    ("seed", "futures"),
+    [*((n, {}) for n in range(10)), *((n, hedges(side)) for n in (1, 2) for side in (1, -1))],
+)
+def test_the_plan_is_exactly_that_of_the_plain_search(seed, futures, monkeypatch):
+    quickly = plan_liquidation(asked(seed, 16, futures=futures))
     assert quickly.checks[0].passed
     monkeypatch.setattr(liquidation, "_quicken", lambda part: part)
-    assert quickly == plan_liquidation(asked(seed, 16))
+    assert quickly == plan_liquidation(asked(seed, 16, futures=futures))
 
 
-def test_of_hundreds_of_series_only_a_few_are_measured_for_each_lot(monkeypatch):
+@pytest.mark.parametrize("seed", range(8))
+def test_so_is_the_plan_of_an_account_whose_pledge_span_only_caps(seed, monkeypatch):
+    made, begin = [], liquidation_span._PledgedPart.__init__
+    monkeypatch.setattr(liquidation_span._PledgedPart, "__init__", lambda *each: made.append(begin(*each)))
+    quickly = plan_liquidation(asked(seed, 14, span=False))
+    assert made and quickly.figures["orders"]
+    monkeypatch.setattr(liquidation, "_quicken", lambda part: part)
+    assert quickly == plan_liquidation(asked(seed, 14, span=False))
+
+
+@pytest.mark.parametrize("futures", [{}, hedges(1), hedges(-1)])
+def test_of_hundreds_of_series_only_a_few_are_measured_for_each_lot(futures, monkeypatch):
     measured, step = [], liquidation_span._SpanPart.step
     monkeypatch.setattr(liquidation_span._SpanPart, "step", lambda *each: measured.append(1) or step(*each))
-    verdict = plan_liquidation(asked(4, 300))
+    verdict = plan_liquidation(asked(4, 300, futures=futures))
     lots = sum(map(abs, verdict.figures["orders"].values()))
     assert verdict.checks[0].passed and 0 < len(measured) < 10 * lots
