@@ -43,6 +43,7 @@ def copy_rows(model: type[models.Model], columns: Sequence[str], rows: Iterable[
         statement = f"INSERT INTO {table} ({names}) VALUES ({', '.join(['%s'] * len(columns))})"
         prepared.run(statement, as_texts(_with_literals(model, columns, first)[0]))
         return
+    prepared.forget_reads()
     with connection.cursor() as cursor, connection.wrap_database_errors:
         with cursor.cursor.copy(f"COPY {table} ({names}) FROM STDIN ({CSV_OPTIONS})") as copy:
             for some in chunks(chain(first, rest), _ROWS_A_WRITE):

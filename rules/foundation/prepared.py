@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections, models
 
+from rules.foundation.habits import Habit, Reading
 from rules.foundation.wire import Statement, Wire
 
 M = TypeVar("M", bound=models.Model)
@@ -18,9 +19,7 @@ PLAN_FOR_FEW_ROWS = Statement(
     """SELECT set_config('plan_cache_mode', 'force_generic_plan', true),
               set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)"""
 )
-_CONSTANT = ""  # in place of a name: the value is the one that it had last time
-_RUNS_REMEMBERED = 1000
-_IDLE_RUNS = 3  # after which a statement is no longer read ahead
+_reading: ContextVar[Reading | None] = ContextVar("reading_ahead", default=None)
 
 
 def run(statement: str, params: Any = (), *, keep_plan: bool = True) -> list[Any]:
@@ -28,11 +27,11 @@ def run(statement: str, params: Any = (), *, keep_plan: bool = True) -> list[Any
 
     Turn `keep_plan` off for a batch, whose best plan depends on its size.
     """
-    asked = Statement.of(statement, params, keep_plan)
+    asked, database = Statement.of(statement, params, keep_plan), connections[DEFAULT_DB_ALIAS]
+    _log(database, [asked])
     if (reading := _reading.get()) and (rows := reading.take(asked)) is not None:
-        _log(reading.database, [asked])
         return rows
-    return run_all([asked])[0]
+    return _exchange(database, [asked])[0]
 
 
 def run_all(statements: Sequence[Statement]) -> list[list[Any]]:
@@ -40,6 +39,28 @@ def run_all(statements: Sequence[Statement]) -> list[list[Any]]:
     database = connections[DEFAULT_DB_ALIAS]
     _log(database, statements)
     return _exchange(database, statements)
+
+
+@contextmanager
+def reading_ahead(habit: Habit, lock: Statement | None = None, **values: Any) -> Iterator[None]:
+    """Takes any `lock`, and in the same round trip reads what the code inside is likely to ask for."""
+    database, guesses, first = connections[DEFAULT_DB_ALIAS], habit.guess(values), [lock] if lock else []
+    _log(database, first)
+    answers = _exchange(database, [*first, *guesses])[len(first) :]
+    reading = Reading(habit, guesses, answers)
+    token = _reading.set(reading)
+    try:
+        with database.execute_wrapper(reading.watch):
+            yield
+    finally:
+        _reading.reset(token)
+    habit.learn(reading.asked.values(), values)
+
+
+def forget_reads() -> None:
+    """Before a write that no cursor's `execute` sees."""
+    if reading := _reading.get():
+        reading.answers.clear()
 
 
 def _exchange(database: Any, statements: Sequence[Statement]) -> list[list[Any]]:
@@ -64,73 +85,6 @@ def _exchange(database: Any, statements: Sequence[Statement]) -> list[list[Any]]
 def _log(database: Any, statements: Sequence[Statement]) -> None:
     if database.queries_logged:
         database.queries_log.extend({"sql": each.text, "time": "0.000"} for each in statements)
-
-
-class ReadAhead:
-    """For code that asks the same questions of each account, from however many modules and layers.
-
-    It notes which statements the code runs, and which of the given values their parameters are. The next time
-    it sends them all at once. An answer is used only for the very statement and values that it was read for,
-    so a wrong guess costs a round trip and nothing else.
-    """
-
-    def __init__(self) -> None:
-        self._runs = 0
-        # By text: when it last ran, its values then, and the names that each value has had every time.
-        self._seen: dict[str, tuple[int, tuple[Any, ...], list[tuple[str, ...]]]] = {}
-
-    @contextmanager
-    def after(self, lock: Statement | None, **values: Any) -> Iterator[None]:
-        """Takes any `lock` first. Nothing inside may write, since what it reads has been read already."""
-        self._runs += 1
-        if self._runs % _RUNS_REMEMBERED == 0:
-            self._seen.clear()
-        guesses = [
-            Statement(text, tuple([values.get(each[0], was) for each, was in zip(names, last, strict=True)]))
-            for text, (ran, last, names) in self._seen.copy().items()
-            if all(names) and self._runs - ran <= _IDLE_RUNS
-        ]
-        database, first = connections[DEFAULT_DB_ALIAS], [lock] if lock else []
-        _log(database, first)
-        reading = _Reading(database, guesses, _exchange(database, [*first, *guesses])[len(first) :])
-        token = _reading.set(reading)
-        try:
-            yield
-        finally:
-            _reading.reset(token)
-        for statement in reading.asked.values():
-            self._note(statement, values)
-
-    def _note(self, statement: Statement, values: dict[str, Any]) -> None:
-        new = [(*values, _CONSTANT)] * len(statement.values)
-        _ran, last, names = self._seen.get(statement.text) or (0, statement.values, new)
-        names = [
-            tuple([name for name in each if _is_same(values.get(name, was), value)])
-            for each, was, value in zip(names, last, statement.values, strict=True)
-        ]
-        self._seen[statement.text] = (self._runs, statement.values, names)
-
-
-class _Reading:
-    def __init__(self, database: Any, guesses: Sequence[Statement], answers: Sequence[list[Any]]) -> None:
-        self.database = database
-        self._answers = {each.text: (each.values, rows) for each, rows in zip(guesses, answers, strict=True)}
-        self.asked: dict[str, Statement] = {}
-
-    def take(self, statement: Statement) -> list[Any] | None:
-        if not statement.text.lstrip().startswith("SELECT"):
-            self._answers.clear()
-        elif statement.keep_plan:
-            self.asked.setdefault(statement.text, statement)
-        values, rows = self._answers.pop(statement.text, ((), None))
-        return rows if rows is not None and all(map(_is_same, values, statement.values)) else None
-
-
-_reading: ContextVar[_Reading | None] = ContextVar("reading_ahead", default=None)
-
-
-def _is_same(one: Any, other: Any) -> bool:
-    return one is other or (type(one) is type(other) and one == other)
 
 
 def select(model: type[M], clause: str, params: Any, *, keep_plan: bool = True) -> list[M]:

@@ -5,6 +5,7 @@ It speaks to libpq through psycopg's `pq`, since a cursor takes longer than a sh
 
 import re
 import select
+import threading
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import count
@@ -13,7 +14,7 @@ from typing import Any, NamedTuple
 import psycopg
 from psycopg.adapt import PyFormat, Transformer
 from psycopg.errors import error_from_result
-from psycopg.pq import ExecStatus, TransactionStatus
+from psycopg.pq import DiagnosticField, ExecStatus, TransactionStatus
 
 _MOST_PLANS = 500
 _PLACEHOLDER = re.compile(r"%(?:\((\w+)\))?([s%])")
@@ -61,6 +62,8 @@ class Wire:
         self._plans: dict[tuple[str, Any], bytes] = {}
         self._names = (b"kept%d" % number for number in count())
         self._socket, self._poll = self._link.socket, select.poll()
+        # One call that blocks lets go of the interpreter only once, but a signal cannot interrupt it.
+        self._may_block = threading.current_thread() is not threading.main_thread()
 
     def is_undisturbed(self) -> bool:
         """A server that has ended an idle connection, or a network that has died, makes it readable."""
@@ -78,6 +81,13 @@ class Wire:
         if not self.session.autocommit and self._link.transaction_status == _IDLE:
             statements = [_BEGIN, *statements]
         dumped = [self._dump(each) for each in statements]  # first, since it may refuse a value
+        if len(statements) == 1 and self._may_block:
+            values, types, formats = dumped[0]
+            if statements[0].keep_plan and (name := self._plans.get((statements[0].text, types))):
+                result = self._link.exec_prepared(name, values, formats)
+                if result.status == _FAILED:
+                    raise self._error(result)
+                return [self._rows(result)]
         try:
             expected = self._send(statements, dumped)
             results = self._receive()
@@ -152,6 +162,8 @@ class Wire:
                 raise error
 
     def _error(self, result: Any) -> psycopg.Error:
+        if result.error_field(DiagnosticField.SQLSTATE) is None:  # It is libpq's own, about the connection.
+            return psycopg.OperationalError(result.get_error_message())
         return error_from_result(result, encoding="utf-8")
 
     def _rows(self, result: Any) -> list[Any]:

@@ -28,6 +28,7 @@ from rules.engine.listing import last_trading_day
 from rules.engine.text import N_
 from rules.foundation import prepared
 from rules.foundation.actors import SYSTEM, Actor
+from rules.foundation.arrays import as_array
 from rules.foundation.bulk import chunks
 from rules.market.models import FinalPrice
 from rules.market.queries import final_prices, load_calendar, load_products
@@ -124,7 +125,7 @@ def _month_of(name: str) -> tuple[str, str]:
 
 def _finals(contracts: Iterable[str]) -> dict[str, FinalPrice]:
     months = {name: _month_of(name) for name in contracts}
-    named = [list({month[part] for month in months.values()}) for part in (0, 1)]
+    named = [as_array({month[part] for month in months.values()}) for part in (0, 1)]
     rows = prepared.select(
         FinalPrice, "product = ANY(%s::text[]) AND month = ANY(%s::text[]) ORDER BY id", named
     )

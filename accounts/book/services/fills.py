@@ -1,6 +1,7 @@
 """Fills, opening positions, and their corrections."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -32,13 +33,14 @@ from rules.decisions.services import record_act, subject_of
 from rules.engine.account import ZERO
 from rules.engine.calendar import ONE_DAY, local_date, moment
 from rules.engine.contracts import parse_contract
-from rules.engine.errors import Refusal
+from rules.engine.errors import InvalidInput, Refusal
 from rules.engine.products import Product
 from rules.engine.sessions import session_at, trading_day
 from rules.engine.text import N_
 from rules.foundation import prepared
 from rules.foundation.actors import Actor
 from rules.foundation.arrays import as_array
+from rules.foundation.habits import Habit
 from rules.foundation.proposals import require_reason
 from rules.market.models import HeldFigure
 from rules.market.queries import load_calendar, load_products
@@ -55,6 +57,10 @@ _TRADE_FIELDS = (
     "order_reference",
 )
 _CHARGES = ("fee", "tax")
+_one_fill = Habit(
+    dict.fromkeys(("book_movement", "book_lot", "book_workingorder", "accounts_standing"), ())
+    | {"book_ledgerentry": ("book_balance",)}
+)
 _OMNIBUS = "SELECT id FROM accounts_account WHERE id = ANY(%s::bigint[]) AND omnibus"
 
 
@@ -90,15 +96,31 @@ def record_fills(
     """Gives the new ones. They have happened, so nothing is checked against margin; they may come late."""
     actor.require("book.record_fills")
     checks.lock_known({entry.account_id for entry in entries})
-    fills = _describe(Fill, Movement.Kind.TRADE, unseen_fills(entries, is_trade=True), at)
-    if fills:
-        _book(fills, actor, at)
-        fill_orders(fills, at)
-        if screened:
-            unusual.alert_on_fills_beyond_limits(fills, at)
-        fills_recorded.send(Fill, fills=fills, at=at)
-        _announce(fills, at)
+    with _reading_ahead(entries[0], at) if len(entries) == 1 else nullcontext():
+        fills = _describe(Fill, Movement.Kind.TRADE, unseen_fills(entries, is_trade=True), at)
+        if fills:
+            _book(fills, actor, at)
+            fill_orders(fills, at)
+            if screened:
+                unusual.alert_on_fills_beyond_limits(fills, at)
+            fills_recorded.send(Fill, fills=fills, at=at)
+            _announce(fills, at)
     return fills
+
+
+def _reading_ahead(entry: FillEntry, at: datetime) -> AbstractContextManager[None]:
+    try:
+        checks.check_fill(entry, at)
+    except InvalidInput:  # The database is not asked about it. It is refused in its turn, unless it repeats.
+        return nullcontext()
+    contract = parse_contract(entry.contract)
+    values = {
+        name: getattr(entry, name) for name in ("account_id", "reference", "order_reference", "filled_at")
+    }
+    values |= {"contract": contract.name, "product": contract.product, "month": contract.month}
+    return prepared.reading_ahead(
+        _one_fill, **values, **{f"{name}s": as_array([each]) for name, each in values.items()}
+    )
 
 
 def check_fills(

@@ -38,6 +38,7 @@ from rules.foundation import prepared
 from rules.foundation.actors import Actor
 from rules.foundation.arrays import as_array
 from rules.foundation.bulk import chunks, insert_all, update_all
+from rules.foundation.habits import Habit
 from rules.foundation.wire import Statement
 from rules.market.queries import load_calendar, load_products
 
@@ -45,7 +46,7 @@ PERMISSION = "book.place_orders"
 Status = WorkingOrder.Status
 _CENT = Decimal("0.01")
 _LOCK_TRADER = "SELECT id FROM accounts_account WHERE trader_id = %s ORDER BY id FOR NO KEY UPDATE"
-_checking, _placing = prepared.ReadAhead(), prepared.ReadAhead()
+_checking, _placing = Habit(), Habit()
 
 
 def lock_trader(account: Account) -> None:
@@ -54,11 +55,11 @@ def lock_trader(account: Account) -> None:
 
 
 def _reading_ahead(
-    reader: prepared.ReadAhead, lock: Statement | None, account: Account, at: datetime, **more: Any
+    habit: Habit, lock: Statement | None, account: Account, at: datetime, **more: Any
 ) -> AbstractContextManager[None]:
     ids = {"account": account.pk, "trader": account.trader_id}
     lists = {f"{name}s": as_array([pk]) for name, pk in ids.items()}
-    return reader.after(lock, **ids, **lists, at=at, day=local_date(at), **more)
+    return prepared.reading_ahead(habit, lock, **ids, **lists, at=at, day=local_date(at), **more)
 
 
 @transaction.atomic(savepoint=False)

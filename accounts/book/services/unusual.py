@@ -22,6 +22,7 @@ from rules.engine.price_limits import Limits
 from rules.engine.text import N_
 from rules.foundation import prepared
 from rules.foundation.actors import Actor
+from rules.foundation.arrays import as_array
 from rules.market.limits import Yardstick, is_option, recent
 from rules.market.models import HeldFigure, Price
 from rules.market.past import opening_prices
@@ -185,6 +186,7 @@ def _doubts(positions: Sequence[Movement], at: datetime) -> Iterator[tuple[Movem
 def _yardstick(contracts: Collection[str], at: datetime) -> Yardstick:
     rows = {name: Price(contract=name, product=product_of(name)) for name in contracts}
     rows |= {
-        row.contract: row for row in prepared.select(Price, "contract = ANY(%s::text[])", [list(contracts)])
+        row.contract: row
+        for row in prepared.select(Price, "contract = ANY(%s::text[])", [as_array(contracts)])
     }
     return Yardstick(reference_on(local_date(at)), rows)
