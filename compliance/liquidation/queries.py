@@ -2,7 +2,6 @@ from collections import Counter
 from collections.abc import Mapping
 from datetime import datetime
 
-from django.contrib.postgres.aggregates import ArrayAgg
 from django.db.models import F, Q
 
 from compliance.liquidation.models import Liquidation, LiquidationOrder
@@ -10,6 +9,7 @@ from rules.engine.account import AccountQuestion
 from rules.engine.holdings import room_to_close
 from rules.engine.liquidation import Reason, actionable_contracts
 from rules.engine.trades import closable
+from rules.foundation import prepared
 
 
 def uncovered(questions: Mapping[int, AccountQuestion]) -> set[int]:
@@ -39,9 +39,13 @@ def uncovered(questions: Mapping[int, AccountQuestion]) -> set[int]:
 
 def accounts_being_closed_out() -> list[int]:
     """Those with a liquidation under way for their risk indicator."""
-    still_open = Liquidation.objects.filter(closed_at=None, reason=Reason.RISK_INDICATOR.value)
-    going_on = still_open.exclude(status=Liquidation.Status.STOPPING)
-    return going_on.aggregate(ids=ArrayAgg("account_id"))["ids"] or []
+    ((account_ids,),) = prepared.run(
+        f"""SELECT array_agg(account_id) FROM {Liquidation._meta.db_table}
+            WHERE closed_at IS NULL AND reason = %s AND status <> %s""",
+        [Reason.RISK_INDICATOR.value, Liquidation.Status.STOPPING.value],
+        keep_plan=False,
+    )
+    return account_ids or []
 
 
 def count_forced(account_id: int, since: datetime, until: datetime) -> int:

@@ -124,7 +124,7 @@ def _is_frozen(row: Price, change: PriceTick, yardstick: Yardstick, at: datetime
 
 def _first_price(contract: str, since: datetime) -> tuple[Decimal, datetime] | None:
     tick = first_tick(contract, since + timedelta.resolution)
-    return tick and (tick.price, tick.at)
+    return None if tick is None else (tick.price, tick.at)
 
 
 def _named(contracts: list[str]) -> str:

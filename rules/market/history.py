@@ -5,6 +5,7 @@ The loose ticks are read first, so one that is packed meanwhile is seen twice an
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta
+from decimal import Decimal
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet
@@ -101,7 +102,7 @@ def first_tick(
     until: datetime = END_OF_TIME,
     *,
     among: Q | None = None,
-    unlike: object = None,
+    unlike: Decimal | None = None,
 ) -> PriceTick | None:
     """Both ends count. `among` may ask about the source and the regular day; `unlike` is a price to skip."""
     ours = Q(contract=contract) & (among or Q())

@@ -72,7 +72,7 @@ def _take_late(row: Price, settled: Settlement, moment: datetime) -> None:
 def price_at(contract: str, moment: datetime) -> tuple[Decimal, datetime] | None:
     """Its last price then, and since when it had stood."""
     (tick,) = last_ticks(moment, [Wanted(contract)])
-    return tick and (tick.price, tick.at)
+    return None if tick is None else (tick.price, tick.at)
 
 
 def opening_prices(day: date, calendar: Calendar, contracts: Collection[str]) -> dict[str, Decimal]:

@@ -211,7 +211,7 @@ def _has_traded(since: datetime, until: datetime | None = None) -> bool:
     wanted = [*map(Wanted, names)]
     befores, lasts = last_ticks(since - timedelta.resolution, wanted), last_ticks(end, wanted)
     return any(
-        first_tick(name, since, end, among=trades, unlike=before and before.price)
+        first_tick(name, since, end, among=trades, unlike=before.price if before else None)
         for name, before, last in zip(names, befores, lasts, strict=True)
         if last and last.at >= since
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 from math import inf
 from time import monotonic
+from typing import Any
 
 import pgtrigger
 from django.db import connection, transaction
@@ -64,7 +65,7 @@ def _pack_batch(after: int, ended: datetime) -> int | None:
     return last
 
 
-def _packs(shared: list[object], words: list[str]) -> Iterator[TickPack]:
+def _packs(shared: list[Any], words: list[str]) -> Iterator[TickPack]:
     for start in range(0, len(words), 3 * TICKS_A_PACK):
         part = words[start : start + 3 * TICKS_A_PACK]
         ticks = [*map(int, part[::3])], [*map(int, part[1::3])], part[2::3]
