@@ -53,11 +53,14 @@ def last_ticks(moment: datetime, wanted: Sequence[Wanted]) -> list[PriceTick | N
         zip(("contracts", "late", "before"), map(as_array, zip(*wanted, strict=True)), strict=True)
     )
     found: list[list[PriceTick]] = [[] for _each in wanted]
+    packed: dict[int, list[PriceTick]] = {}
     parameters = {**columns, "at": moment, "beyond": moment + _LONGEST_PACK}
     for place, *row in prepared.run(_LAST, parameters, keep_plan=False):
         tick, pack = prepared.records_in(row, PriceTick, TickPack)
         found[place - 1] += [tick] if tick.pk else []
-        found[place - 1] += Unpacked(pack).last(moment, 1) if pack.pk else []
+        if pack.pk and pack.pk not in packed:
+            packed[pack.pk] = Unpacked(pack).last(moment, 1)
+        found[place - 1] += packed.get(pack.pk, [])
     return [max(ticks, key=_order, default=None) for ticks in found]
 
 

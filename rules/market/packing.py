@@ -4,7 +4,6 @@ A pack's `data` is zlib over three lines of text: the steps from one id to the n
 microseconds, and the prices as they were written. The steps start from its `lowest_id` and `first_at`.
 """
 
-import re
 import zlib
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -14,11 +13,13 @@ from itertools import accumulate
 from operator import sub
 from typing import Any
 
+import msgspec
+
 from rules.market.models import PriceTick, TickPack
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
-_PRICES = re.compile(r"(?:-?\d+(?:\.\d+)?(?: |\Z))+", re.ASCII)
+_read_steps = msgspec.json.Decoder(list[int]).decode
 
 
 class DamagedPack(ValueError):
@@ -45,13 +46,12 @@ class Unpacked:
         self.pack = pack
         try:
             ids, stamps, prices = zlib.decompress(pack.data).decode().split("\n")
-            self.ids = list(accumulate(map(int, ids.split()), initial=pack.lowest_id))[1:]
-            self.stamps = list(accumulate(map(int, stamps.split()), initial=_stamp(pack.first_at)))[1:]
+            self.ids, self.stamps = _summed(ids, pack.lowest_id), _summed(stamps, _stamp(pack.first_at))
             self.prices = prices.split()
-            bounds = min(self.ids), max(self.ids), self.stamps[0], self.stamps[-1]
-            if not _PRICES.fullmatch(prices):
+            bounds = min(self.ids), max(self.ids), min(self.stamps), max(self.stamps)
+            if "\0" in prices:
                 raise ValueError(prices)
-        except (zlib.error, ValueError, IndexError) as error:
+        except (zlib.error, msgspec.DecodeError, ValueError, IndexError) as error:
             raise DamagedPack(f"The packed prices #{pack.pk} cannot be read.") from error
         if bounds != (pack.lowest_id, pack.highest_id, _stamp(pack.first_at), _stamp(pack.last_at)) or not (
             len(self.ids) == len(self.stamps) == len(self.prices)
@@ -82,6 +82,10 @@ class Unpacked:
 
 def _steps(values: Sequence[int], start: int) -> str:
     return " ".join(map(str, map(sub, values, [start, *values])))
+
+
+def _summed(steps: str, start: int) -> list[int]:
+    return list(accumulate(_read_steps(f"[{steps.replace(' ', ',')}]"), initial=start))[1:]
 
 
 def _stamp(at: datetime) -> int:

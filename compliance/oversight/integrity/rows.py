@@ -34,7 +34,7 @@ ROWS_A_BLOCK = 50_000
 _MARK_BYTES = 4
 _EVERY_ID = f"{{[{-(2**63)},{2**63 - 1})}}"
 _UNPACKED = f"""
-    SELECT tick.id, price::numeric, contract, source, regular_day, actor,
+    SELECT tick.id, price, contract, source, regular_day, actor,
         timestamptz 'epoch' + (stamp || ' microseconds')::interval AS at
     FROM unnest(%(packs)s::bigint[], %(ticks)s::bigint[], %(stamps)s::bigint[], %(prices)s::text[])
         AS tick (pack_id, id, stamp, price)
