@@ -19,7 +19,7 @@ from rules.foundation.actors import SYSTEM
 from tests.benchmarks.serving import Visitor, serving
 
 ORDER_RULES = 50
-_PAGE, _ASK_EVERY_SECONDS = 1000, 0.5
+_PAGE, _ASK_EVERY_SECONDS = 1000, 1
 
 
 def rule(number, on, *conditions, then="refuse"):

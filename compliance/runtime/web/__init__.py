@@ -3,13 +3,17 @@
 import errno
 import socket
 import threading
+from contextlib import suppress
 
 from django.conf import settings
-from django.db import connections
+from django.db import Error, connections
 from django.urls import get_resolver
+from django.utils import timezone
 
 from compliance.runtime import garbage
 from compliance.runtime.errors import CannotRun
+from rules.market.queries import load_products
+from rules.policy.queries import load_policy
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8000
@@ -47,7 +51,7 @@ def serve(listener: socket.socket) -> None:
     from compliance.runtime.web.processes import Server
     from compliance.wsgi import application
 
-    get_resolver().reverse_dict  # noqa: B018 (loads every view now, not at the first request)
+    _load_what_orders_need()
     processes = min(settings.WEB_PROCESSES, settings.WEB_THREADS)
     lanes = Lanes(application, settings.WEB_THREADS // processes, settings.TRUSTED_PROXY)
     ClientRateLimit.allowances.share_with_children()
@@ -57,3 +61,11 @@ def serve(listener: socket.socket) -> None:
     garbage.spare_what_is_loaded()
     with metrics.shared_with_children():
         Server(lanes, listener, processes).run()
+
+
+def _load_what_orders_need() -> None:
+    """Now, and not in each process at its first request."""
+    get_resolver().reverse_dict  # noqa: B018
+    with suppress(Error):  # It must start without the database, to say so.
+        load_products(timezone.localdate())
+        load_policy(timezone.localdate())

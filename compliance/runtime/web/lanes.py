@@ -7,8 +7,11 @@ import asyncio
 import re
 import sys
 import threading
+from collections import deque
 from collections.abc import Awaitable, Callable
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from queue import SimpleQueue
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
 from urllib.parse import unquote_to_bytes, urlsplit
@@ -21,8 +24,10 @@ _BLOCK, _BLOCKS_AHEAD = 2**16, 256  # A download holds its thread only while ove
 _SERVER = (b"Server", b"Fengkong")
 _ADDRESS = re.compile(r"\[(.+)\](?::\d+)?|([^:]+):\d+|(.+)")
 
+Job = Callable[[], None]
 Message = dict[str, Any]
-Receive, Send = Callable[[], Awaitable[Message]], Callable[[Message], Awaitable[None]]
+Receive = Callable[[], Awaitable[Message]]
+Send = Callable[[Message], Awaitable[None]]
 
 
 class Lanes:
@@ -31,7 +36,7 @@ class Lanes:
     def __init__(self, application: Any, threads: int, trusted_proxy: str = "") -> None:
         self._application, self._trusted_proxy = application, trusted_proxy
         counts = {"": threads, **RESERVED_THREADS}
-        self._lanes = {path: ThreadPoolExecutor(count, "web") for path, count in counts.items()}
+        self._lanes = {path: _Lane(count) for path, count in counts.items()}
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -47,10 +52,39 @@ class Lanes:
         body.seek(0)
         answer = _Answer()
         lane = self._lanes.get(environ["PATH_INFO"].rstrip("/"), self._lanes[""])
-        lane.submit(
-            answer.make, self._application, environ | {"wsgi.input": body, "CONTENT_LENGTH": str(size)}
-        )
+        environ |= {"wsgi.input": body, "CONTENT_LENGTH": str(size)}
+        lane.submit(partial(answer.make, self._application, environ))
         return await answer.deliver(send)
+
+
+class _Lane:
+    """The thread that was last free goes first: it and its database connection are still warm."""
+
+    def __init__(self, threads: int) -> None:
+        self._unborn, self._lock = threads, threading.Lock()
+        self._free: list[SimpleQueue[Job]] = []
+        self._waiting: deque[Job] = deque()
+
+    def submit(self, job: Job) -> None:
+        with self._lock:
+            if self._free:
+                self._free.pop().put(job)
+            elif self._unborn:
+                threading.Thread(target=self._work, args=[job], name="web", daemon=True).start()
+                self._unborn -= 1
+            else:
+                self._waiting.append(job)
+
+    def _work(self, job: Job) -> None:
+        inbox: SimpleQueue[Job] = SimpleQueue()
+        while True:
+            job()
+            with self._lock:
+                if self._waiting:
+                    inbox.put(self._waiting.popleft())
+                else:
+                    self._free.append(inbox)
+            job = inbox.get()
 
 
 class _Answer:
@@ -112,7 +146,8 @@ class _Answer:
         }
 
     def _hand_over(self, block: tuple[bytes, bool] | BaseException) -> None:
-        self._loop.call_soon_threadsafe(self._blocks.put_nowait, block)
+        with suppress(RuntimeError):  # The process is ending.
+            self._loop.call_soon_threadsafe(self._blocks.put_nowait, block)
 
 
 async def _read(receive: Receive, body: IO[bytes]) -> int:
