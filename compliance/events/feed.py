@@ -14,10 +14,11 @@ from django.utils import translation
 from accounts.models import Account
 from compliance.events.models import Stretch
 from compliance.events.naming import high_risk_noticed, name_in_feed
-from compliance.events.numbering import ALERTS, DECISIONS, LOGS, last_place, number_some
+from compliance.events.numbering import ALERTS, DECISIONS, LOGS, last_place, number_some, stretch_at
 from rules.decisions.models import Decision
 from rules.engine.errors import InvalidInput, Refusal
 from rules.engine.text import N_, to_wire
+from rules.foundation import prepared
 
 Event = dict[str, Any]
 Narrow = Callable[[QuerySet[Any]], QuerySet[Any]]
@@ -89,9 +90,9 @@ def _stretches_after(place: int) -> Iterator[Stretch]:
     while True:
         if more:
             more = number_some()
-        holding = Stretch.objects.filter(start__lte=place + 1).order_by("start").last()
-        ahead = Stretch.objects.filter(start__gte=holding.start if holding else 0).order_by("start")
-        stretches = [each for each in ahead[:_STRETCHES_AT_ONCE] if each.end > place]
+        first = holding.start if (holding := stretch_at(place + 1)) else 0
+        ahead = prepared.select(Stretch, "start >= %s ORDER BY start LIMIT %s", [first, _STRETCHES_AT_ONCE])
+        stretches = [each for each in ahead if each.end > place]
         yield from stretches
         if stretches:
             place = stretches[-1].end
@@ -100,6 +101,8 @@ def _stretches_after(place: int) -> Iterator[Stretch]:
 
 
 def _described(found: Sequence[tuple[int, Any]]) -> list[Event]:
+    if not found:
+        return []
     noticed = high_risk_noticed([row for _place, row in found if isinstance(row, Decision)])
     accounts = Account.objects.filter(pk__any={row.account_id for _place, row in found} - {None})
     numbers = dict(accounts.values_list("pk", "number"))
@@ -125,11 +128,11 @@ def _described(found: Sequence[tuple[int, Any]]) -> list[Event]:
 
 def cursor_at(place: int) -> str:
     """It names what stands at the place too, since a restored database gives its later places out again."""
-    stretch = Stretch.objects.filter(start__lte=place).order_by("start").last()
-    if stretch is None:
+    if (stretch := stretch_at(place)) is None:
         return "0"
     model, time = LOGS[stretch.log]
-    at = model.objects.filter(pk=stretch.id_at(place)).values_list(time, flat=True).first()
+    rows = prepared.run(f"SELECT {time} FROM {model._meta.db_table} WHERE id = %s", [stretch.id_at(place)])
+    at = rows[0][0] if rows else None
     mark = f"{stretch.log} {stretch.id_at(place)} {at and at.timestamp()}"
     return f"{place}-{hashlib.sha256(mark.encode()).hexdigest()[:12]}"
 

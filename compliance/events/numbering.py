@@ -9,14 +9,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any
 
-from django.db import connection, transaction
-from django.db.models import Max
+from django.db import transaction
 
 from compliance.events.models import Gap, Stretch
 from rules.alerts.models import Alert
 from rules.decisions.models import Decision
+from rules.foundation import prepared
+from rules.foundation.arrays import as_array
 from rules.foundation.locks import lock_name
 
 DECISIONS, ALERTS = "decisions", "alerts"
@@ -25,6 +27,7 @@ BATCH = 20_000
 # A statement can take a row's id an instant before its transaction gets a number.
 GAP_KEPT = timedelta(minutes=10)
 _HIGHEST_ID = 2**63 - 1
+_STRETCHES = Stretch._meta.db_table
 
 
 @dataclass
@@ -58,21 +61,24 @@ def number_some() -> bool:
 
 
 def last_place() -> int:
-    last = Stretch.objects.order_by("start").last()
+    last = stretch_at(_HIGHEST_ID)
     return last.end if last else 0
 
 
+def stretch_at(place: int) -> Stretch | None:
+    """The last that starts there or before."""
+    return next(iter(prepared.select(Stretch, "start <= %s ORDER BY start DESC LIMIT 1", [place])), None)
+
+
 def _ask(statement: str, *params: Any) -> list[Any]:
-    with connection.cursor() as cursor:
-        cursor.execute(statement, params)
-        return list(cursor.fetchall())
+    return prepared.run(statement, params, keep_plan=False)
 
 
 def _unnumbered(log: str) -> _Unnumbered:
     """In one snapshot, so that an account's later decision is never seen without its earlier one."""
     model, time = LOGS[log]
-    highest = Stretch.objects.filter(log=log).aggregate(id=Max("last_id", default=0))["id"]
-    gaps = list(Gap.objects.filter(log=log).order_by("first_id"))
+    highest = _ask(f"SELECT coalesce(max(last_id), 0) FROM {_STRETCHES} WHERE log = %s", log)[0][0]
+    gaps = prepared.select(Gap, "log = %s ORDER BY first_id", [log])
     rows = _ask(
         f"""SELECT found.{time}, found.id FROM unnest(%s::bigint[], %s::bigint[]) AS wanted (low, high),
             LATERAL (SELECT id, {time} FROM {model._meta.db_table}
@@ -97,15 +103,18 @@ def _by_time(logs: dict[str, _Unnumbered]) -> Iterator[tuple[str, int]]:
 def _append(taken: Sequence[tuple[str, int]]) -> None:
     if not taken:
         return
-    stretches = list(Stretch.objects.order_by("-start")[:1])
+    stretches = [last] if (last := stretch_at(_HIGHEST_ID)) else []
     for log, pk in taken:
         if stretches and (stretches[-1].log, stretches[-1].last_id) == (log, pk - 1):
             stretches[-1].last_id = pk
         else:
             start = stretches[-1].end + 1 if stretches else 1
             stretches.append(Stretch(start=start, log=log, first_id=pk, last_id=pk))
-    Stretch.objects.bulk_create(
-        stretches, 2000, update_conflicts=True, update_fields=["last_id"], unique_fields=["start"]
+    prepared.run(
+        f"""INSERT INTO {_STRETCHES} (start, log, first_id, last_id)
+            SELECT * FROM unnest(%s::bigint[], %s::text[], %s::bigint[], %s::bigint[])
+            ON CONFLICT (start) DO UPDATE SET last_id = excluded.last_id""",
+        [as_array(map(attrgetter(name), stretches)) for name in ("start", "log", "first_id", "last_id")],
     )
 
 

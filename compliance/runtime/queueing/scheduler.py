@@ -11,16 +11,22 @@ from django.utils import timezone
 
 from compliance.runtime import heartbeats
 from compliance.runtime.models import TaskRecord
+from rules.foundation import prepared
 
 logger = logging.getLogger(__name__)
 
 # A waiting run that a live worker has not begun by then may have been lost with its broker.
 PRESUMED_LOST = timedelta(seconds=10)
 RETRY_SECONDS = 2.0
+_TASKS = TaskRecord._meta.db_table
 
 
 def claim_run(task: str, queue: str, at: datetime) -> bool:
     """Whether `task` is to be sent now. The worker clears the mark as it begins the task."""
+    if prepared.run(
+        f"UPDATE {_TASKS} SET queued_at = %s WHERE name = %s AND queued_at IS NULL RETURNING 1", [at, task]
+    ):
+        return True
     record, _ = TaskRecord.objects.get_or_create(name=task)
     if record.queued_at and not (record.queued_at < at - PRESUMED_LOST and heartbeats.is_idle(queue, at)):
         return False
@@ -29,7 +35,7 @@ def claim_run(task: str, queue: str, at: datetime) -> bool:
 
 
 def release_run(task: str) -> None:
-    TaskRecord.objects.filter(name=task, queued_at__isnull=False).update(queued_at=None)
+    prepared.run(f"UPDATE {_TASKS} SET queued_at = NULL WHERE name = %s AND queued_at IS NOT NULL", [task])
 
 
 class Scheduler(beat.Scheduler):

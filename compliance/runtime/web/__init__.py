@@ -12,8 +12,6 @@ from django.utils import timezone
 
 from compliance.runtime import garbage
 from compliance.runtime.errors import CannotRun
-from rules.market.queries import load_products
-from rules.policy.queries import load_policy
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8000
@@ -65,6 +63,9 @@ def serve(listener: socket.socket) -> None:
 
 def _load_what_orders_need() -> None:
     """Now, and not in each process at its first request."""
+    from rules.market.queries import load_products
+    from rules.policy.queries import load_policy
+
     get_resolver().reverse_dict  # noqa: B018
     with suppress(Error):  # It must start without the database, to say so.
         load_products(timezone.localdate())

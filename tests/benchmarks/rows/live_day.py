@@ -10,17 +10,21 @@ from typing import NamedTuple
 
 from django.db import connection
 from django.db.models import F
+from django.utils import timezone
 
 from accounts.book.models import Fill, WorkingOrder
 from compliance.liquidation.models import Liquidation
 from compliance.notices.models import Notice
+from compliance.oversight.integrity.seals import make_seal
 from compliance.runtime.queueing import BACKGROUND, tables
+from compliance.stress.models import StressRun
 from rules.decisions.models import Decision
 from rules.foundation import prepared
 from rules.foundation.arrays import as_array
 from rules.market.models import Price
 from tests.benchmarks.bench import FULL_SIZE, Figure, ask, percentile, row, say
 from tests.benchmarks.load import Wait, growth
+from tests.benchmarks.market import DAY
 from tests.benchmarks.trading import Trading
 from tests.benchmarks.workers import await_quiet, watch
 from tests.processes import wait_until
@@ -65,6 +69,7 @@ def live_day(bench):
     seconds, step = max(round(SECONDS * share), 10), max(round(STEP_SECONDS * share), 3)
     subscriber = watch(bench).subscriber
     trading = Trading(bench.book, subscriber.address, WARM_UP_SECONDS + seconds + step * len(HIGHER))
+    _pass_the_early_morning()
     with bench.running(f"worker {BACKGROUND}"):
         wait_until(lambda: not tables.lengths().get(BACKGROUND), timeout=900)
         await_quiet()
@@ -89,6 +94,15 @@ def live_day(bench):
     yield Figure("Stored for a fill", a_fill, "B")
     yield Figure("Stored for an order check", an_order, "B")
     yield Figure("The highest multiple of that load that holds", highest, "×", at_least=1)
+
+
+def _pass_the_early_morning():
+    """The seal is due at 05:30 and the stress test at 07:00. The background worker would catch up on both."""
+    now = timezone.now()
+    make_seal(now)
+    StressRun.objects.create(
+        day=DAY, scheduled=True, warns=False, shocks=[], totals=[], started_at=now, finished_at=now
+    )
 
 
 def _trade(trading, subscriber, seconds, multiple):

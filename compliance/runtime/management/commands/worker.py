@@ -1,5 +1,7 @@
 import os
 import warnings
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from celery.exceptions import SecurityWarning
@@ -19,10 +21,19 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, queues: list[str], **options: Any) -> None:
         if queues == [BACKGROUND]:
-            os.nice(10)  # On a busy machine, imports and reports give way.
+            _give_way()
         # Celery warns against root because of pickle, and tasks here are JSON.
         warnings.simplefilter("ignore", SecurityWarning)
         tables.install_if_needed()
         alone = ["--without-mingle", "--without-gossip", "--without-heartbeat"]
         name = f"{queues[0]}@{process_name()}"
         app.start(["--quiet", "worker", "--queues", ",".join(queues), "--hostname", name, *alone])
+
+
+def _give_way() -> None:
+    """On a busy machine, imports and reports wait for orders and liquidations."""
+    os.nice(10)
+    # Linux may share out the cores among sessions first, and the supervisor gives each worker its own.
+    if os.getsid(0) == os.getpid():
+        with suppress(OSError):
+            Path("/proc/self/autogroup").write_text("5")
