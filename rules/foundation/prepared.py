@@ -42,7 +42,7 @@ def run_all(statements: Sequence[Statement]) -> list[list[Any]]:
 
 
 @contextmanager
-def reading_ahead(habit: Habit, lock: Statement | None = None, **values: Any) -> Iterator[None]:
+def reading_ahead(habit: Habit, lock: Statement | None = None, /, **values: Any) -> Iterator[None]:
     """Takes any `lock`, and in the same round trip reads what the code inside is likely to ask for."""
     database, guesses, first = connections[DEFAULT_DB_ALIAS], habit.guess(values), [lock] if lock else []
     _log(database, first)

@@ -148,6 +148,8 @@ class Wire:
                 return results
             else:
                 results.append(result)
+                if result.status != _FAILED:
+                    link.get_result()  # The None that ends a statement's results, which never waits.
 
     def _wait(self, events: int) -> None:
         self._poll.register(self._socket, events)

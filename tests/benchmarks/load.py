@@ -29,6 +29,8 @@ class Sender:
         content = json.dumps(body).encode()
         once = f"\r\nIdempotency-Key: {key}" if key else ""
         async with self._room:
+            while self._idle and self._idle[-1][0].at_eof():  # The server closes one that is long idle.
+                self._idle.pop()[1].close()
             reader, writer = self._idle.pop() if self._idle else await asyncio.open_connection(*self._address)
             writer.write(f"{self._head}{once}\r\nContent-Length: {len(content)}\r\n\r\n".encode() + content)
             head = await reader.readuntil(b"\r\n\r\n")

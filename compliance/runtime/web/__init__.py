@@ -57,6 +57,7 @@ def serve(listener: socket.socket) -> None:
     # Django's own holder asks at each use whether this is a coroutine: a twentieth of an order's time.
     connections._connections = threading.local()  # type: ignore[attr-defined]
     garbage.spare_what_is_loaded()
+    garbage.collect_briefly()
     with metrics.shared_with_children():
         Server(lanes, listener, processes).run()
 

@@ -53,6 +53,7 @@ class Connection(ASGIProtocol):
 
 
 class Process(ASGIWorker):
+    alive: bool
     place: int  # in `Server.loads`
 
     async def _serve(self) -> None:

@@ -1,6 +1,7 @@
 """Prices, fills and order checks all at once over HTTP, on real workers, with accounts breaching."""
 
 import asyncio
+import gc
 import threading
 import time
 from collections import Counter
@@ -108,12 +109,14 @@ def _pass_the_early_morning():
 def _trade(trading, subscriber, seconds, multiple):
     """It ends when everything that was sent has been decided, released and heard of."""
     earlier, heard, ended = set(trading.breached), len(subscriber.heard), threading.Event()
+    gc.disable()  # A pause of this process would count against the server.
     with ThreadPoolExecutor(1) as thread:
         deciding = thread.submit(_time_decisions, trading, set(earlier), ended)
         try:
             waits = asyncio.run(trading.run(seconds, multiple))
         finally:
             ended.set()
+            gc.enable()
         waits["decisions"] = deciding.result()
     opened = Liquidation.objects.filter(account_id__any=trading.breached.keys() - earlier)
     wait_until(lambda: not opened.filter(released_at=None).exists(), timeout=600)
