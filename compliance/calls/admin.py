@@ -5,13 +5,15 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from accounts.book.models import LedgerEntry
+from accounts.book.panels.tables import verb_buttons
 from accounts.listing import AccountRecordAdmin
 from compliance.calls.models import MarginCall
 from compliance.calls.queries import outstanding
 from compliance.liquidation.cautions import caution_sections
 from rules.decisions.display import timeline_of
 from rules.foundation.display import status_column
-from rules.foundation.pages import Section
+from rules.foundation.pages import Button, Section
 
 
 class OutstandingFilter(admin.SimpleListFilter):
@@ -39,6 +41,9 @@ class MarginCallAdmin(AccountRecordAdmin):
         "closed_at",
     ]
     state = status_column({"open": "warn", "paid": "good", "equity": "good", "uncured": "bad"})
+
+    def buttons(self, request: HttpRequest, call: Any = None) -> list[Button]:
+        return [] if call is None else verb_buttons(request, call.account, LedgerEntry, "deposit")
 
     def sections(self, request: HttpRequest, call: MarginCall) -> list[Section]:
         return [*caution_sections(call.liquidation), timeline_of(call)]

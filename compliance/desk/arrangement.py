@@ -28,12 +28,14 @@ AREAS = [
         _("Calls and notices"),
         "notifications",
         "calls_margincall notices_notice notice_letters deficits_deficit closing_dayclose outbox_message",
+        beneath="closing/",
     ),
     Area(
         "applications",
         _("Applications"),
         "assignment",
         "accounts_application open_account accounts_accountchange check_accounts",
+        beneath="accounts/evidence/",
     ),
     Area(
         "accounts",
@@ -42,6 +44,7 @@ AREAS = [
         """accounts_account accounts_trader accounts_entitlement restrictions_restriction accounts_default
         accounts_bar accounts_agent""",
         takes=Menu.TRADERS,
+        beneath="accounts/agreement/",
     ),
     Area(
         "positions",
@@ -71,6 +74,7 @@ AREAS = [
         """margins market_termschange market_specification adjustments_proposedadjustment market_calendarday
         span_spanfile market_catalogueupdate""",
         takes=Menu.MARKET,
+        beneath="market/margin/ market/positionlimit/ market/lasttradingday/",
     ),
     Area(
         "rules",
@@ -79,6 +83,7 @@ AREAS = [
         """rule-library thresholds policy_policychange policy_tier house_rules_houserule house_rules_review
         imports_replay""",
         takes=Menu.POLICY,
+        beneath="house_rules/",
     ),
     Area(
         "oversight",
@@ -93,8 +98,11 @@ AREAS = [
         _("Import files"),
         "upload_file",
         "imports_upload imports_importedfile imports_filelayout",
+        beneath="files/",
     ),
-    Area("duties", _("The firm's duties"), "account_balance", "", takes=Menu.DUTIES),
+    Area(
+        "duties", _("The firm's duties"), "account_balance", "", takes=Menu.DUTIES, beneath="reconciliation/"
+    ),
     Area(
         "firm",
         _("The firm and its notices"),
@@ -116,9 +124,18 @@ AREAS = [
         _("Users and access"),
         "group",
         "access_staff access_apiclient api_reference access_accessevent",
+        beneath="access/",
         is_setting=True,
     ),
-    Area("system", _("System"), "dns", "system_status", takes=Menu.SETTINGS, is_setting=True),
+    Area(
+        "system",
+        _("System"),
+        "dns",
+        "system_status",
+        takes=Menu.SETTINGS,
+        is_setting=True,
+        beneath="backups/ test-messages/",
+    ),
 ]
 
 # Each role's menu, in its order. The other areas are under "Settings" and "All pages".
@@ -136,6 +153,7 @@ SIGNS_OF_USE = [
     "clearing.MemberFunds",
     "clearing.OpenInterest",
     "reconciliation.Reconciliation",
+    "reconciliation.Comparison",
     "market_makers.Maker",
     "spreads.SpreadOrder",
     "spreads.PriceLimit",

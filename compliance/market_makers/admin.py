@@ -26,6 +26,12 @@ class RebateTierInline(TabularInline):
     extra = 1
     can_delete = False
 
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        field = super().formfield_for_dbfield(db_field, request, **options)
+        if field is not None:
+            field.widget.attrs["aria-label"] = field.label
+        return field
+
 
 class SchemeAdmin(EditableAdmin):
     form = SchemeForm

@@ -11,16 +11,25 @@ from django.utils.translation import gettext_lazy as _
 from accounts.models import Account
 from compliance.notices.kinds import HANDLING, Handling, NoticeKind, kind_choices
 from compliance.notices.wording.checks import check_wording
+from compliance.outbox.models import SIMULATED
 from rules.decisions.models import Decision
-from rules.engine.text import N_
 from rules.foundation.mode import Shadowed, marked
 from rules.foundation.packing import PackableJSON, PackableText, PackField
 from rules.foundation.records import AppendOnly, Editable, Kept
 
-__all__ = ["UNSENT", "Attempt", "Letterhead", "Medium", "Notice", "NoticeKind", "NoticeTemplate", "Telling"]
+__all__ = [
+    "SIMULATED",
+    "UNSENT",
+    "Attempt",
+    "Letterhead",
+    "Medium",
+    "Notice",
+    "NoticeKind",
+    "NoticeTemplate",
+    "Telling",
+]
 
 UNSENT = models.Q(sent_at=None, dropped_at=None, shadow=False)
-SIMULATED = N_("Simulated: nothing was really sent.")
 
 
 class Medium(models.TextChoices):

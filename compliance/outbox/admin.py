@@ -6,7 +6,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from compliance.outbox.contract import couriers
-from compliance.outbox.models import Message
+from compliance.outbox.models import SIMULATED, Message
 from compliance.outbox.services import retry_now
 from rules.foundation.actors import acting
 from rules.foundation.admin import RecordAdmin, verb
@@ -17,14 +17,22 @@ _TONES = {"delivered": "good", "failed": "bad", "pending": "warn", "sending": "w
 
 
 def progress_badge(message: Message) -> str:
+    if message.receipt == SIMULATED:
+        return badge(_("Simulated; nothing was sent"))
     return badge(message.get_state_display(), _TONES.get(message.state, "neutral"))
+
+
+def _result(attempt: Any) -> str:
+    if attempt.detail == SIMULATED:
+        return badge(_("Simulated; nothing was sent"))
+    return badge(_("Delivered"), "good") if attempt.succeeded else badge(_("Sending failed"), "bad")
 
 
 def transmissions_sections(message: Message) -> list[Section]:
     rows = [
         (
             each.at,
-            badge(_("Delivered"), "good") if each.succeeded else badge(_("Sending failed"), "bad"),
+            _result(each),
             gettext(each.detail),
         )
         for each in message.transmissions.order_by("-pk")[:200]

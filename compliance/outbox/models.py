@@ -1,7 +1,10 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from rules.engine.text import N_
 from rules.foundation.records import AppendOnly, Kept
+
+SIMULATED = N_("Simulated: nothing was really sent.")  # the receipt of a courier that has no server
 
 
 class Message(Kept):

@@ -28,7 +28,8 @@ _BOUNDS = {
 
 def outcome_badge(decision: Decision) -> str:
     words, tone = decision.declared.outcomes.get(decision.outcome, (label(decision.outcome), "neutral"))
-    return badge(marked(words, decision.shadow), tone)
+    # A cross before "Orders sent" would say that they were not.
+    return badge(marked(words, decision.shadow), tone, "!" if tone == "bad" else "")
 
 
 def actor_name(decision: Decision) -> str:

@@ -66,7 +66,7 @@ def line_chart(title: Any, lines: Sequence[Line], marks: Sequence[Mark] = (), **
         "floor": HEIGHT - _BOTTOM,
         "title": title,
         "levels": [(y(level), amount(level)) for level in levels],
-        "days": [(x[at], _short(at)) for at in moments[:: ceil(len(moments) / 8) or 1]],
+        "days": _axis(x),
         "lines": [
             (line.title, [(x[at], y(value), f"{_short(at)} {amount(value)}") for at, value in line.points])
             for line in lines
@@ -75,6 +75,13 @@ def line_chart(title: Any, lines: Sequence[Line], marks: Sequence[Mark] = (), **
         "symbols": list({mark.symbol: mark for mark in marks}.values()),
     }
     return Section(title, render_to_string("foundation/line_chart.html", context), **options)
+
+
+def _axis(x: dict[datetime, int]) -> list[tuple[int, str]]:
+    """With the seconds, where a crash puts several labels in one minute."""
+    named = list(x)[:: ceil(len(x) / 8) or 1]
+    is_crowded = len(set(map(_short, named))) < len(named)
+    return [(x[at], _short(at) + f":{at:%S}" * is_crowded) for at in named]
 
 
 def _short(at: datetime) -> str:

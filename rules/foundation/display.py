@@ -67,9 +67,9 @@ def percent(ratio: Decimal | None) -> str:
     return f"{amount(ratio * 100 if 0 < ratio < Decimal('0.001') else hundredths / 100)}%"
 
 
-def badge(text: Any, tone: str = "neutral") -> SafeString:
+def badge(text: Any, tone: str = "neutral", mark: str = "") -> SafeString:
     """A state, in words and with a mark as well as a colour. Tones: good, warn, bad, neutral."""
-    return format_html('<span class="fk-badge fk-{}">{} {}</span>', tone, _MARKS[tone], text)
+    return format_html('<span class="fk-badge fk-{}">{} {}</span>', tone, mark or _MARKS[tone], text)
 
 
 def pending(text: Any) -> SafeString:
@@ -142,7 +142,8 @@ def show_stored(value: Any, key: str = "") -> SafeString:
     if isinstance(value, str | int) and not isinstance(value, bool):
         text = str(value)
         if _NUMBER.fullmatch(text) and not key.endswith(_NAME_ENDINGS):
-            return figure((percent if key.endswith(_RATIO_ENDINGS) else amount)(Decimal(text)))
+            is_ratio = key.endswith(_RATIO_ENDINGS) and not key.endswith("per_share")
+            return figure((percent if is_ratio else amount)(Decimal(text)))
         if INSTANT.fullmatch(text):
             return show(datetime.fromisoformat(text))
         return show(label(text) if has_label(text) else text)

@@ -1,5 +1,6 @@
 """One user's menu: the areas of their roles, each with its pages as tabs."""
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -13,12 +14,15 @@ from django.utils.translation import gettext_lazy as _
 from rules.foundation import prepared
 from rules.foundation.discovery import collected
 
+_RECORD_OR_QUERY = re.compile(r"(?:(?<=/)[^/]+/change/)?(?:[?#].*)?$")
+
 
 @dataclass(frozen=True)
 class Area:
     """An entry of a menu.
 
     `pages` names its tabs, with spaces between: a route's name, or `app_model` for a list.
+    `beneath` gives the addresses, under /admin/, of further pages that belong here and have no tab.
     """
 
     key: str
@@ -27,6 +31,7 @@ class Area:
     pages: str
     takes: str = ""  # the subject whose links stand here when no area names them
     is_setting: bool = False
+    beneath: str = ""
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,18 @@ def known_pages() -> dict[str, Page]:
     for link in collected("desk", "LINKS"):
         pages[short_name(link.url_name)] = Page(link.title, reverse(link.url_name), link.permission)
     return pages
+
+
+@cache
+def _permissions() -> dict[str, str]:
+    """What each of the known pages asks for, and each action on a list, by address."""
+    needed = {page.url: page.permission for page in known_pages().values()}
+    listings: Any = admin.site._registry
+    for listing in listings.values():
+        for name, verb in getattr(listing, "verbs", dict)().items():
+            if verb.on_list:
+                needed[reverse(f"admin:{listing.url_name(name)}")] = verb.permission
+    return needed
 
 
 @cache
@@ -92,6 +109,18 @@ class UserMenu:
 
     def may_see(self, page: Page) -> bool:
         return self._user.has_perm(page.permission)
+
+    def may_open(self, url: str) -> bool:
+        """False for a page, an action on a list or a record that this user would be refused."""
+        permission = _permissions().get(_RECORD_OR_QUERY.sub("", url))
+        return permission is None or self._user.has_perm(permission)
+
+    def place(self) -> tuple[Any, str] | None:
+        """The title and address of the area that this page is in."""
+        here = self._here()[0]
+        return next(
+            ((area.title, pages[0].url) for area, pages in self._open if area is here and pages), None
+        )
 
     def areas(self) -> list[tuple[Area, list[Page]]]:
         """With the pages that this user may see, but for the optional duties that the firm has not used."""
@@ -138,7 +167,12 @@ class UserMenu:
         above = [
             (area, page) for area, pages in self._open for page in pages if self._path.startswith(page.url)
         ]
-        return max(above, key=lambda pair: len(pair[1].url)) if above else (None, None)
+        if above:
+            return max(above, key=lambda pair: len(pair[1].url))
+        inner = self._path.removeprefix(reverse("admin:index"))
+        return next(
+            (area for area, _pages in self._open if inner.startswith(tuple(area.beneath.split()))), None
+        ), None
 
     def _entry(self, title: Any, icon: str, url: str, is_here: bool = False) -> dict[str, Any]:
         return {"title": title, "icon": icon, "link": url, "active": is_here or url == self._path}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import wraps
 from typing import Any
 
@@ -14,7 +15,7 @@ from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from rules.foundation.display import show
+from rules.foundation.display import show, unbroken
 from rules.foundation.forms import style
 
 
@@ -35,7 +36,7 @@ class Section:
 
 def table(title: Any, headers: Sequence[Any], rows: Iterable[Sequence[Any]], **options: Any) -> Section:
     """Cells are shown by their type, and a column of numbers is aligned right."""
-    cells = [[show(cell) for cell in row] for row in rows]
+    cells = [[unbroken(show(cell)) if isinstance(cell, date) else show(cell) for cell in row] for row in rows]
     numeric = [
         any(row[i].startswith('<span class="fk-number"') for row in cells) for i in range(len(headers))
     ]

@@ -21,7 +21,7 @@ from rules.foundation.admin.history import history_section
 from rules.foundation.admin.many import actions_of
 from rules.foundation.admin.paging import MOST_COUNTED, paginate
 from rules.foundation.admin.verbs import VerbsMixin
-from rules.foundation.display import figure, percent, show
+from rules.foundation.display import NOTHING, figure, percent, show, unbroken
 from rules.foundation.exports import export_response
 from rules.foundation.fields import RatioField
 from rules.foundation.forms import TypedDateField
@@ -42,6 +42,8 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
     actions: Sequence[Any] | None = None
     list_per_page = 50
     show_full_result_count = False
+    show_add_link = False  # it is a button with words, among the others
+    empty_value_display = NOTHING
     most_counted = MOST_COUNTED
     list_before_template = "foundation/buttons.html"
     facts: Sequence[str] = ()  # the fields and methods on a record's page; list_display when empty
@@ -93,8 +95,14 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> Any:
         title = capfirst(self.model._meta.verbose_name_plural)
         context = {"title": title, "buttons": self.buttons(request), **(extra_context or {})}
-        context["buttons"] = [*context["buttons"], *self.export_buttons(request)]
+        context["buttons"] = [*self._add_button(request), *context["buttons"], *self.export_buttons(request)]
         return super().changelist_view(request, context)
+
+    def _add_button(self, request: HttpRequest) -> list[Button]:
+        if not self.has_add_permission(request):
+            return []
+        title = _("Add %(name)s") % {"name": self.model._meta.verbose_name}
+        return [Button(title, reverse(f"admin:{self.url_name('add')}"), primary=True)]
 
     def export_buttons(self, request: HttpRequest) -> list[Button]:
         query = f"?{request.GET.urlencode()}" if request.GET else ""
@@ -162,7 +170,7 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
         if field.choices:
             return getattr(record, f"get_{name}_display")()
         value = getattr(record, name)
-        if name == "actor" and value == SYSTEM.name:
+        if name in ("actor", "brought_by") and value == SYSTEM.name:
             return _("System")
         return figure(percent(value)) if isinstance(field, RatioField) else value
 
@@ -179,7 +187,8 @@ class WorkbenchAdmin(VerbsMixin, ModelAdmin):
 
         @admin.display(description=field.verbose_name, ordering=name)
         def column(record: Any) -> str:
-            return show(self.value_of(record, name))
+            shown = show(self.value_of(record, name))
+            return unbroken(shown) if isinstance(field, models.DateField) else shown
 
         column.__name__ = name
         vars(column)["value_of"] = lambda record: self.value_of(record, name)  # for exports

@@ -1,12 +1,14 @@
-// Countdowns to deadlines, in the page's language.
+// Countdowns to deadlines, in the page's language and by the server's clock.
 (() => {
+  const arrived = Date.now() - performance.now() + (performance.getEntriesByType("navigation")[0]?.responseStart ?? 0);
+  const now = () => Date.now() + (Number(document.querySelector("[data-now]")?.dataset.now ?? arrived) - arrived);
   const pad = (number) => String(number).padStart(2, "0");
   const tick = () => {
     const words = document.documentElement.lang.startsWith("zh")
       ? { left: "剩 ", over: "已逾 ", day: " 天 " }
       : { left: "in ", over: "overdue by ", day: " d " };
     for (const element of document.querySelectorAll(".fk-countdown")) {
-      const left = Math.round((Date.parse(element.dataset.due) - Date.now()) / 1000);
+      const left = Math.round((Date.parse(element.dataset.due) - now()) / 1000);
       const seconds = Math.abs(left);
       const days = Math.floor(seconds / 86400);
       const clock = [Math.floor(seconds / 3600) % 24, Math.floor(seconds / 60) % 60, seconds % 60].map(pad).join(":");
@@ -69,7 +71,9 @@ document.addEventListener("DOMContentLoaded", () => {
 document.addEventListener("DOMContentLoaded", async () => {
   const place = document.querySelector("[data-later]");
   const response = place && (await fetch(location.pathname, { headers: { "X-Later": "1" } }).catch(() => null));
-  if (response?.ok && !response.redirected) place.innerHTML = await response.text();
+  if (!response?.ok || response.redirected) return;
+  place.innerHTML = await response.text();
+  document.dispatchEvent(new Event("fk:refreshed"));
 });
 
 // A page that shows work still under way asks again until it is done.
@@ -115,4 +119,34 @@ window.addEventListener("load", () => {
   for (const tab of document.querySelectorAll(".fk-tabs [aria-current]")) {
     tab.parentElement.scrollLeft = tab.offsetLeft - tab.parentElement.offsetLeft - 48;
   }
+});
+
+// On a narrow screen, a table that would scroll sideways becomes a card for each row.
+(() => {
+  const stack = () => {
+    const tables = [...document.querySelectorAll(".fk-table:has(> thead)")];
+    for (const table of tables) table.classList.remove("fk-stacked");
+    if (!matchMedia("(max-width: 48rem)").matches) return;
+    const room = (table) => table.closest(".fk-body, .fk-item-table")?.clientWidth ?? innerWidth;
+    for (const table of tables.filter((each) => each.offsetWidth > room(each) + 1 || each.parentElement.matches("td"))) {
+      const headings = [...table.tHead.rows[0].cells].map((cell) => cell.textContent.trim());
+      for (const cell of table.querySelectorAll(":scope > tbody > tr > td")) {
+        cell.dataset.label = headings[cell.cellIndex] ?? "";
+        cell.classList.toggle("fk-long", cell.textContent.trim().length > 24 || cell.querySelector("select") !== null);
+      }
+      table.classList.add("fk-stacked");
+    }
+  };
+  for (const event of ["DOMContentLoaded", "fk:refreshed", "toggle"]) document.addEventListener(event, stack, true);
+  for (const event of ["load", "resize"]) window.addEventListener(event, stack);
+})();
+
+// An action's form is ready for typing: at its first error, or else at its first empty field.
+document.addEventListener("DOMContentLoaded", () => {
+  const form = location.pathname.includes("/do/") && document.querySelector("form.fk-form[method=post]");
+  if (!form) return;
+  const fields = [...form.querySelectorAll("input:not([type=hidden]), select, textarea")];
+  const wrong = fields.find((each) => each.closest(".errors"));
+  if (wrong) wrong.focus();
+  else fields.find((each) => each.matches("[type=radio], [type=checkbox]") ? each.required : !each.value)?.focus({ preventScroll: true });
 });
