@@ -83,7 +83,7 @@ AREAS = [
         """rule-library thresholds policy_policychange policy_tier house_rules_houserule house_rules_review
         imports_replay""",
         takes=Menu.POLICY,
-        beneath="house_rules/",
+        beneath="house_rules/ policy/ imports/replayevent/",
     ),
     Area(
         "oversight",
@@ -134,7 +134,7 @@ AREAS = [
         "system_status",
         takes=Menu.SETTINGS,
         is_setting=True,
-        beneath="backups/ test-messages/",
+        beneath="backups/ test-messages/ events/",
     ),
 ]
 

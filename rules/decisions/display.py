@@ -43,6 +43,7 @@ def headline(decision: Decision) -> str:
 def _check_row(check: Check) -> tuple[Any, ...]:
     result = badge(*_RESULTS[check.passed])
     required = format_html("{} {}", _BOUNDS.get(check.relation, ""), show_stored(check.required, check.rule))
+    required = unbroken(required) if check.relation in _BOUNDS else required
     if check.rule == "nothing_actionable":  # a fact, not a demand: "failed" would read as a ban on acting
         result, required = (
             badge(_("None in session") if check.passed else _("May be acted on")),

@@ -5,7 +5,6 @@ from typing import Any
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -19,7 +18,7 @@ from rules.engine.errors import Refusal
 from rules.foundation.admin import RecordAdmin
 from rules.foundation.admin.history import joint_history_section
 from rules.foundation.discovery import collected
-from rules.foundation.pages import Button, facts, paragraph, render_page
+from rules.foundation.pages import facts, paragraph, render_page
 from rules.foundation.wording import explain
 from rules.foundation.workbench import Panel
 
@@ -66,12 +65,11 @@ class AccountAdmin(SearchByAccount, ScopedAdmin, RecordAdmin):
             sections = chosen.sections(request, account, timezone.now())
         except Refusal as refusal:
             sections = [paragraph(_("This cannot be shown"), explain(refusal))]
-        history = Button(_("History"), reverse("admin:accounts_account_history", args=[account.pk]))
         return render_page(
             request,
             account,
             sections,
-            [*self.buttons(request, account), history],
+            self.buttons(request, account),
             template="desk/account.html",
             summary=[facts("", self._summary(account))],
             tabs=_tabs([panel for panel in panels if request.user.has_perm(panel.permission)]),

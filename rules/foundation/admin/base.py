@@ -24,7 +24,7 @@ from rules.foundation.admin.verbs import VerbsMixin
 from rules.foundation.display import NOTHING, figure, percent, show, unbroken
 from rules.foundation.exports import export_response
 from rules.foundation.fields import RatioField
-from rules.foundation.forms import TypedDateField
+from rules.foundation.forms import TypedDateField, style
 from rules.foundation.pages import Button, Section, facts, render_page
 
 _FORMATTED = (
@@ -223,13 +223,13 @@ class EditableAdmin(WorkbenchAdmin):
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         plain: Any = super().get_form(request, obj, change, **kwargs)
-        if obj is None:
-            return plain
 
         class Guarded(plain):
             def __init__(self, *args: Any, **options: Any) -> None:
                 super().__init__(*args, **options)
-                stale.guard(self)
+                style(self)
+                if obj is not None:
+                    stale.guard(self)
 
         return Guarded
 

@@ -36,19 +36,22 @@ def for_this_reader(context: Any, body: Any) -> SafeString:
 
 
 @register.simple_tag(takes_context=True)
-def trail(context: Any, parts: list[dict[str, Any]]) -> list[tuple[Any, str]]:
+def trail(context: Any, parts: list[dict[str, Any]]) -> list[tuple[str, str]]:
     """The theme's heading begins with a Django app. Ours begins with the menu's entry."""
     menu, root = menu_for(context["request"]), reverse("admin:index")
-    steps = [(part["title"], str(part.get("link", ""))) for part in parts]
+    steps = [_step(part["title"], str(part.get("link", ""))) for part in parts]
     if steps[1:] and _APP_INDEX.fullmatch(steps[0][1].removeprefix(root)):
         del steps[0]
-    if (place := menu.place()) and capfirst(str(place[0])) != capfirst(str(steps[0][0])):
-        steps.insert(0, place)
-    # A record's name, such as a token or a username, keeps its case.
-    return [
-        (title if url.endswith("/change/") else capfirst(title), url if menu.may_open(url) else "")
-        for title, url in steps
-    ]
+    if (place := menu.place()) and (first := _step(*place))[0] != steps[0][0]:
+        steps.insert(0, first)
+    return [(title, url if menu.may_open(url) else "") for title, url in steps]
+
+
+def _step(title: Any, url: str) -> tuple[str, str]:
+    """A record's one-word name, such as a token or a username, keeps its case."""
+    words = conditional_escape(title)
+    is_name = url.endswith("/change/") and " " not in words
+    return words if is_name else SafeString(capfirst(words)), url
 
 
 @register.simple_tag

@@ -4,6 +4,7 @@ import html
 import re
 from collections import deque
 from contextlib import contextmanager
+from functools import cache
 from urllib.parse import parse_qs, urljoin, urlsplit
 
 from django.db import connection, transaction
@@ -56,12 +57,18 @@ def starting_paths():
             yield from (route.path(record) for record in records_of(route))
 
 
+@cache
+def _route_of(path):
+    try:
+        return resolve(path).route
+    except Resolver404:
+        return None
+
+
 def kind_of(address):
     parts = urlsplit(address)
-    try:
-        return resolve(parts.path).route, parse_qs(parts.query).get("tab", [bool(parts.query)])[0]
-    except Resolver404:
-        return address
+    route = _route_of(parts.path)
+    return address if route is None else (route, parse_qs(parts.query).get("tab", [bool(parts.query)])[0])
 
 
 def text_of(response):
@@ -70,8 +77,9 @@ def text_of(response):
 
 
 def crawl(client, paths):
-    """Gives each response, with its `address`, `source`, `body` and `writes`."""
+    """Gives each response, with its `address`, `source`, `body`, `writes` and new `links`."""
     waiting, seen = deque((path, "") for path in paths), set()
+    followed = set()
     while waiting:
         address, source = waiting.popleft()
         if address in SLOW or kind_of(address) in seen:
@@ -81,6 +89,9 @@ def crawl(client, paths):
             response = client.get(address)
             response.body = text_of(response)
         response.address, response.source, response.writes = address, source, writes
-        yield response
         links = re.findall(r'<a [^>]*?href="([/?](?!static/)[^"#]*)', response.body)
-        waiting.extend((urljoin(address, html.unescape(link)), address) for link in links)
+        new = [link for link in dict.fromkeys(links) if link not in followed]
+        followed.update(link for link in new if link.startswith("/"))
+        response.links = [urljoin(address, html.unescape(link)) for link in new]
+        yield response
+        waiting.extend((link, address) for link in response.links)

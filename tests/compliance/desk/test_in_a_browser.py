@@ -26,6 +26,8 @@ def test_a_dealer_releases_a_liquidation_and_fills_it_by_hand(visit, monkeypatch
     page.locator("#liquidations").get_by_role("button", name="認領").click()
     expect(page.locator("#liquidations").get_by_role("button", name="交回")).to_be_visible()
     screenshot(page, "risk-home")
+    # The call's deadline is at noon by the server's clock, which is far behind the browser's.
+    expect(page.locator("#calls .fk-countdown")).to_contain_text("剩 02:")
 
     page.locator("#liquidations").get_by_role("link", name="測試甲").click()
     page.get_by_role("link", name="放行委託").click()
@@ -45,3 +47,8 @@ def test_a_dealer_releases_a_liquidation_and_fills_it_by_hand(visit, monkeypatch
     screenshot(page, "risk-decision")
     page.locator(".fk-facts").get_by_role("link", name=account.number).click()
     screenshot(page, "risk-account")
+    page.set_viewport_size({"width": 390, "height": 800})
+    expect(page.locator(".fk-stacked").first).to_be_visible()
+    assert page.evaluate(
+        "[...document.querySelectorAll('.fk-body')].every((e) => e.scrollWidth <= e.clientWidth)"
+    )

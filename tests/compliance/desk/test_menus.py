@@ -1,8 +1,11 @@
 import re
+from functools import cache
 from html import unescape
 
 import pytest
+from django.conf import settings
 from django.urls import reverse
+from lxml import html
 
 from compliance.desk import arrangement
 from compliance.desk import desk as own
@@ -83,3 +86,60 @@ def test_search_reaches_a_page_or_an_action_in_either_language(db, signed_in):
         assert risk.get("/admin/find/", {"q": typed})["Location"] == url
         assert "No page has that name" in administrator.get("/admin/find/", {"q": typed}).text
     assert {"/admin/market/heldprice/", "/admin/market/settlement/"} <= links_on(risk, "/admin/find/?q=price")
+
+
+GUIDE_SECTIONS = {
+    **dict.fromkeys(["Account opening", "開戶人員"], (Role.OPENING,)),
+    **dict.fromkeys(["Risk desk", "風控人員"], (Role.RISK,)),
+    **dict.fromkeys(["Compliance", "法遵人員", "上線", "自訂規則"], (Role.COMPLIANCE,)),
+    **dict.fromkeys(["Auditors", "稽核人員"], (Role.AUDITOR,)),
+    "更正錯誤": (Role.RISK,),
+    **dict.fromkeys(
+        ["Introducing brokers and administrators", "期貨交易輔助人與系統管理員"],
+        (Role.INTRODUCER, Role.ADMINISTRATOR),
+    ),
+}
+
+
+@pytest.mark.parametrize(("guide", "language"), [("guide.md", "en"), ("guide.zh-Hant.md", "zh-hant")])
+def test_each_path_in_the_guide_is_two_clicks_from_home_for_its_role(guide, language, db, signed_in):
+    clients = {role: signed_in(role) for role in PEOPLE}
+
+    @cache
+    def links(role, url):
+        page = html.fromstring(clients[role].get(url, headers={"Accept-Language": language}).text)
+        return {
+            a.xpath("normalize-space((.//text()[normalize-space()])[last()])"): a.get("href")
+            for a in page.xpath("//a[starts-with(@href, '/')]")
+        }
+
+    def leads(role, entry, tab):
+        return entry in links(role, "/admin/") and tab in links(role, links(role, "/admin/")[entry])
+
+    sections = re.findall(
+        r"^## (.+)\n((?:(?!## ).*\n)*)", (settings.BASE_DIR / "docs" / guide).read_text(), re.M
+    )
+    paths = [
+        (title, *path)
+        for title, text in sections
+        for path in re.findall(r"[*「]([^*「」]+) › ([^*「」]+)[*」]", text)
+    ]
+    assert len(paths) > 12
+    assert [
+        path for path in paths if not any(leads(role, *path[1:]) for role in GUIDE_SECTIONS[path[0]])
+    ] == []
+
+
+def test_a_page_without_a_tab_marks_its_area_and_is_headed_by_it(db, signed_in):
+    page = signed_in(Role.RISK).get("/admin/market/margin/")
+    (group,) = page.context["sidebar_navigation"]
+    assert [str(item["title"]) for item in group["items"] if item["active"]] == ["Products and margins"]
+    assert html.fromstring(page.text).xpath("//h1//a/@href") == ["/admin/margins/", "/admin/market/margin/"]
+
+
+def test_a_link_that_would_be_refused_is_shown_as_its_words(db, signed_in):
+    checklist = "/admin/going_live/modechange/"
+    assert "/admin/book/feerate/" in links_on(signed_in(Role.COMPLIANCE), checklist)
+    client = signed_in(Role.ADMINISTRATOR)
+    offered = [url for url in links_on(client, checklist) if url.startswith("/admin/")]
+    assert [url for url in offered if client.get(url).status_code == 403] == []

@@ -1,14 +1,17 @@
 import pytest
 from django.utils import timezone, translation
+from django.utils.html import strip_tags
 
+from compliance.calls.models import MarginCall
 from compliance.imports.reading.values import integer
 from compliance.liquidation.admin.orders import instruction
+from compliance.outbox.models import SIMULATED, Message
 from compliance.oversight.integrity.models import Verification
 from compliance.oversight.integrity.services import start_verification
 from rules.decisions.display import checks_section
 from rules.engine.errors import InvalidInput
 from rules.foundation.actors import SYSTEM
-from rules.foundation.display import url_of
+from rules.foundation.display import show_stored, url_of
 from rules.foundation.roles import Role
 from rules.foundation.wording import explain, fill_in
 from tests.factories import taipei
@@ -37,6 +40,28 @@ def test_a_history_check_asks_again_until_it_is_done(db, signed_in):
     assert "data-pending" in client.get(url_of(check)).text
     Verification.objects.update(finished_at=timezone.now())
     assert "data-pending" not in client.get(url_of(check)).text
+
+
+def test_a_dividend_is_money_and_not_a_share():
+    assert (
+        strip_tags(show_stored("6", "cash_per_share")),
+        strip_tags(show_stored("0.3", "rebate_share")),
+    ) == ("6", "30%")
+
+
+def test_a_simulated_message_is_not_called_delivered(floor, signed_in):
+    floor.holder()
+    floor.price(21650, "09:30")
+    message = Message.objects.filter(receipt=SIMULATED).first()
+    page = signed_in(Role.RISK).get(url_of(message)).text
+    assert ("Simulated; nothing was sent" in page, "Delivered" in page) == (True, False)
+
+
+def test_a_call_takes_its_deposit_with_the_account_filled_in(floor, signed_in):
+    account = floor.holder()
+    floor.settle(21880)
+    url, deposit = url_of(MarginCall.objects.get()), f"/do/deposit/?account={account.number}"
+    assert [deposit in signed_in(role).get(url).text for role in (Role.RISK, Role.AUDITOR)] == [True, False]
 
 
 def test_a_bad_count_of_lots_is_not_called_a_bad_amount():

@@ -24,7 +24,7 @@
 // A list's heading follows its numbers to the right.
 document.addEventListener("DOMContentLoaded", () => {
   const headings = document.querySelectorAll("#result_list thead th");
-  for (const number of document.querySelectorAll("#result_list td > .fk-number")) {
+  for (const number of document.querySelectorAll("#result_list td > .fk-number:only-child")) {
     headings[number.parentElement.cellIndex]?.classList.add("fk-over-numbers");
   }
 });
