@@ -1,9 +1,11 @@
 """Open alerts, gathered by their cause: one missing price may stop hundreds of accounts."""
 
 from dataclasses import dataclass
+from hashlib import md5
 from typing import Any
 
-from django.db.models import Case, Count, Max, Min, QuerySet, TextField, When
+from django.contrib.postgres.aggregates import ArrayAgg
+from django.db.models import Case, Count, F, Func, IntegerField, Max, Min, QuerySet, TextField, When
 from django.db.models.fields.json import KT
 from django.db.models.functions import MD5, Cast, Concat
 from django.http import HttpRequest
@@ -22,16 +24,20 @@ from rules.foundation.wording import fill_in
 _SHOWN = 12
 
 
-def with_causes(alerts: QuerySet[Alert]) -> QuerySet[Any]:
-    """An account's alert names its cause, or else shares it with those of its wording and contract."""
+def _cause_in_words() -> Case:
+    """An account's alert names its cause, or else shares it with those of its wording and error."""
     text = TextField()
-    words = Case(
+    return Case(
         When(account_id=None, then=Concat("template", Cast("params", text), output_field=text)),
         When(params__has_key="cause", then=KT("params__cause")),
-        default=Concat("template", KT("params__contract"), KT("params__error"), output_field=text),
+        When(params__has_key="error", then=Concat("template", KT("params__error"), output_field=text)),
+        default=F("template"),
         output_field=text,
     )
-    return alerts.annotate(cause=MD5(words))
+
+
+def with_causes(alerts: QuerySet[Alert]) -> QuerySet[Any]:
+    return alerts.annotate(cause=MD5(_cause_in_words()))
 
 
 @dataclass(frozen=True)
@@ -61,13 +67,21 @@ class Cause:
 def new_causes(user: Any) -> list[Cause]:
     """Of the alerts that nobody has acknowledged: those about the whole firm, then the widest."""
     alerts = in_scope(visible(Alert.objects.filter(cleared_at=None, acknowledged_at=None), user), user)
-    grouped = with_causes(alerts).values("cause")
-    counted = grouped.annotate(
-        count=Count("pk"), accounts=Count("account_id", distinct=True), first=Min("pk"), last=Max("pk")
+    # COUNT(DISTINCT) would have PostgreSQL sort a crash's hundred thousand alerts by their words.
+    different = "(SELECT count(DISTINCT id) FROM unnest(%(expressions)s) AS id)"
+    accounts = Func(ArrayAgg("account_id"), template=different, output_field=IntegerField())
+    counted = alerts.values(words=_cause_in_words()).annotate(
+        count=Count("pk"), accounts=accounts, first=Min("pk"), last=Max("pk")
     )
     found = sorted(counted, key=lambda each: (bool(each["accounts"]), -each["count"], -each["last"]))
     first = with_numbers(Alert.objects.all()).in_bulk([each["first"] for each in found])
-    return [Cause(each["cause"], each["count"], each["accounts"], first[each["first"]]) for each in found]
+    return [
+        Cause(_digest(each["words"]), each["count"], each["accounts"], first[each["first"]]) for each in found
+    ]
+
+
+def _digest(words: str) -> str:
+    return md5(words.encode(), usedforsecurity=False).hexdigest()
 
 
 def causes_section(request: HttpRequest) -> Section:

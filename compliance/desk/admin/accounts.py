@@ -4,6 +4,7 @@ from typing import Any
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -48,6 +49,9 @@ class AccountAdmin(SearchByAccount, ScopedAdmin, RecordAdmin):
     list_filter = ["trader__category", "risk__outcome", "tier", "introducer"]
     most_counted = 1_000_000
     ordering = ["number"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
+        return super().get_queryset(request).select_related(*self.list_select_related)
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         """A panel may have a form, and reads it from the query: nothing here changes anything."""

@@ -25,8 +25,10 @@ from compliance.monitor.models import AT_RISK, RiskState
 from rules.engine.account import ZERO
 from rules.engine.calendar import TAIPEI
 from rules.foundation.charts import Line, line_chart
-from rules.foundation.display import figure, link, percent, show
+from rules.foundation.display import amount, figure, link, percent, show
 from rules.foundation.pages import Button, Section, page, render_page, table
+
+PRODUCTS_SHOWN = 6
 
 
 @page("monitor.view_riskstate")
@@ -36,7 +38,7 @@ def risk_overview(request: HttpRequest) -> HttpResponse:
     losses = losses_to_show(user, at, sum(progress.states.values()))
     sections = [
         stuck_section(request, at),
-        _losses_section(losses),
+        *_losses_sections(losses),
         _worst_section(user, losses),
         *progress.chart(),
         # The readings and the spread are of the whole firm.
@@ -67,7 +69,7 @@ def _dated(title: str, losses: Losses) -> str:
     }
 
 
-def _losses_section(losses: Losses) -> Section:
+def _losses_sections(losses: Losses) -> list[Section]:
     parts = {
         code: (losses.open.get(code, ZERO), losses.owed.get(code, ZERO))
         for code in {*losses.open, *losses.owed}
@@ -78,16 +80,22 @@ def _losses_section(losses: Losses) -> Section:
     ]
     headers = [_("product"), _("Likely loss"), _("On open positions"), _("Owed on closed ones")]
     listed = table(
-        "", headers, rows, empty=_("No account that can be calculated is worth less than nothing.")
+        "",
+        headers,
+        rows[:PRODUCTS_SHOWN],
+        empty=_("No account that can be calculated is worth less than nothing."),
     )
     how = _(
         "In TWD: what traders would owe if closed at the latest prices, and unpaid deficits. An account's "
         "loss is shared among its products by what each has lost, or, once closed, by the lots liquidated."
     )
-    return Section(
-        _dated(_("Likely loss, by product"), losses),
-        format_html('{}<p class="fk-note fk-faint">{}</p>', listed.body, how),
-    )
+    body = format_html('{}<p class="fk-note fk-faint">{}</p>', listed.body, how)
+    rest = rows[PRODUCTS_SHOWN:]
+    title = _("Other products: %(loss)s") % {"loss": amount(sum(row[1] for row in rest))}
+    return [
+        Section(_dated(_("Likely loss, by product"), losses), body),
+        *([table(title, headers, rest, folded=True)] if rest else []),
+    ]
 
 
 def _worst_section(user: Any, losses: Losses) -> Section:

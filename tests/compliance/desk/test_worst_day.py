@@ -228,6 +228,16 @@ def test_alerts_group_by_cause_and_are_acknowledged_together(desk, floor):
     assert Alert.objects.filter(note="Asked", acknowledged_by=desk.user).count() == 4
 
 
+def test_silent_orders_are_one_cause_whatever_their_contracts(desk, floor):
+    first, second = floor.holder(), floor.holder()
+    Alert.objects.update(cleared_at=floor.time())
+    for account, contract in ((first, "TE 202503"), (first, "TF 202503"), (second, "TX 202503")):
+        about = {"at": floor.time(), "account_id": account.pk, "contract": contract}
+        raise_alert(f"silent:{contract}", "An order in %(contract)s is silent.", **about)
+    (cause,) = new_causes(desk.user)
+    assert (cause.count, cause.accounts, desk.get(cause.url).context["cl"].result_count) == (3, 2, 3)
+
+
 @given(st.integers(0, 10**12), st.dictionaries(st.sampled_from("ABCD"), st.integers(-(10**9), 10**9)))
 def test_a_loss_is_shared_out_whole_and_never_to_a_product_that_gained(loss, weights):
     shares = share_out(Decimal(loss), {name: Decimal(weight) for name, weight in weights.items()})

@@ -45,12 +45,13 @@ document.addEventListener("DOMContentLoaded", () => {
       if (response.redirected) return location.reload();
       if (!response.ok) throw new Error(response.statusText);
       const fresh = await response.text();
-      const opened = [...area.querySelectorAll("details[open][id]")].map((each) => each.id);
+      const folds = () => [...area.querySelectorAll("details")].map((each, place) => [each.id || place, each]);
+      const opened = folds().filter(([, each]) => each.open).map(([key]) => key);
       const scrolled = [...area.querySelectorAll(".fk-body")].map((each) => each.scrollLeft);
       const focused = stops().indexOf(document.activeElement);
       const was = focused < 0 ? null : identity(document.activeElement);
       area.innerHTML = fresh;
-      for (const id of opened) document.getElementById(id)?.setAttribute("open", "");
+      for (const [key, each] of folds()) each.open = opened.includes(key);
       area.querySelectorAll(".fk-body").forEach((each, place) => { each.scrollLeft = scrolled[place] ?? 0; });
       if (was) {
         const same = stops().filter((each) => identity(each) === was);
@@ -102,7 +103,23 @@ document.addEventListener("DOMContentLoaded", () => {
       if (event.target !== control || !["Enter", " "].includes(event.key)) return;
       event.preventDefault();
       control.click();
+      // What it opens stands elsewhere in the page: the filters after the rows, the user's menu before the name.
+      const action = control.getAttribute("x-on:click");
+      const panel = action.includes("filterOpen") ? document.getElementById("changelist-filter") : control.previousElementSibling;
+      if (!/filterOpen|openUserLinks/.test(action)) return;
+      setTimeout(() => panel?.querySelector("a[href], button, [role=button]:not(#changelist-filter-close)")?.focus(), 100);
     });
+  }
+  for (const icon of document.querySelectorAll("span.material-symbols-outlined:not([role])")) {
+    if (icon.parentElement.textContent.trim() !== icon.textContent.trim()) icon.ariaHidden = "true";
+  }
+});
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Escape") document.getElementById("changelist-filter-close")?.click();
+  // From a ticked row, Enter goes to the choice of action, which stands a hundred stops away.
+  if (event.key === "Enter" && event.target.matches("#result_list [type=checkbox]")) {
+    event.preventDefault();
+    document.querySelector("select[name=action]")?.focus();
   }
 });
 document.addEventListener("keydown", (event) => {
@@ -141,12 +158,11 @@ window.addEventListener("load", () => {
   for (const event of ["load", "resize"]) window.addEventListener(event, stack);
 })();
 
-// An action's form is ready for typing: at its first error, or else at its first empty field.
+// A form is ready for typing: at its first error, or, for an action, at its first empty field.
 document.addEventListener("DOMContentLoaded", () => {
-  const form = location.pathname.includes("/do/") && document.querySelector("form.fk-form[method=post]");
-  if (!form) return;
-  const fields = [...form.querySelectorAll("input:not([type=hidden]), select, textarea")];
+  const fields = [...document.querySelectorAll("#content form[method=post] :is(input:not([type=hidden]), select, textarea)")];
+  const isEmpty = (field) => (field.matches("[type=radio], [type=checkbox]") ? field.required : !field.value);
   const wrong = fields.find((each) => each.closest(".errors"));
   if (wrong) wrong.focus();
-  else fields.find((each) => each.matches("[type=radio], [type=checkbox]") ? each.required : !each.value)?.focus({ preventScroll: true });
+  else if (location.pathname.includes("/do/")) fields.find(isEmpty)?.focus({ preventScroll: true });
 });
