@@ -30,7 +30,7 @@ def stumbles(body):
     tree = etree.HTML(body)
     found = {"has a control without a name": unnamed_controls(tree)}
     if tree.xpath("//*[@id='nav-sidebar']"):
-        marked = tree.xpath("//*[@id='nav-sidebar']//a[contains(concat(@class, ' '), ' active ')]/@href")
+        marked = tree.xpath("//*[@id='nav-sidebar']//a[@aria-current]/@href")
         found["does not mark one menu entry"] = len(marked) != 1 and [str(marked)]
     for element in tree.xpath(_NOT_READ):
         element.clear(keep_tail=True)

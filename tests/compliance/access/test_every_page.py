@@ -7,6 +7,7 @@ import pytest
 from django.conf import settings
 from django.contrib import auth
 from django.contrib.auth.models import User
+from django.contrib.sessions.backends.db import SessionStore
 from django.db.models import F, Value
 from django.db.models.functions import Concat
 from django.template.base import Template
@@ -116,14 +117,19 @@ def faults_of_introducer(paths):
 
 @pytest.fixture
 def _less_on_each_request(monkeypatch):
-    """Each user is read once: test_permissions signs in afresh. Nothing here reads a template's context."""
+    """Each user and session is read once: test_permissions signs in afresh. Nothing here reads a template's context."""
     users, get_user = {}, auth.get_user
+    sessions, get_session = {}, SessionStore._get_session_from_db
 
     def known_user(request):
         key = request.COOKIES[settings.SESSION_COOKIE_NAME]
         return users.get(key) or users.setdefault(key, get_user(request))
 
+    def known_session(store):
+        return sessions.get(store.session_key) or sessions.setdefault(store.session_key, get_session(store))
+
     monkeypatch.setattr(auth, "get_user", known_user)
+    monkeypatch.setattr(SessionStore, "_get_session_from_db", known_session)
     monkeypatch.setattr(middleware, "user_has_device", cache(middleware.user_has_device))
     monkeypatch.setattr(Template, "_render", lambda template, context: template.nodelist.render(context))
 
