@@ -5,7 +5,20 @@ from hashlib import md5
 from typing import Any
 
 from django.contrib.postgres.aggregates import ArrayAgg
-from django.db.models import Case, Count, F, Func, IntegerField, Max, Min, QuerySet, TextField, When
+from django.db.models import (
+    Case,
+    Count,
+    DecimalField,
+    F,
+    Func,
+    IntegerField,
+    Max,
+    Min,
+    QuerySet,
+    Sum,
+    TextField,
+    When,
+)
 from django.db.models.fields.json import KT
 from django.db.models.functions import MD5, Cast, Concat
 from django.http import HttpRequest
@@ -22,6 +35,8 @@ from rules.foundation.scoping import in_scope
 from rules.foundation.wording import fill_in
 
 _SHOWN = 12
+FLOOD, _MOST_REMEMBERED = 5000, 20
+_floods: dict[Any, list[Any]] = {}  # by the sum of their ids' hashes
 
 
 def _cause_in_words() -> Case:
@@ -67,17 +82,30 @@ class Cause:
 def new_causes(user: Any) -> list[Cause]:
     """Of the alerts that nobody has acknowledged: those about the whole firm, then the widest."""
     alerts = in_scope(visible(Alert.objects.filter(cleared_at=None, acknowledged_at=None), user), user)
-    # COUNT(DISTINCT) would have PostgreSQL sort a crash's hundred thousand alerts by their words.
-    different = "(SELECT count(DISTINCT id) FROM unnest(%(expressions)s) AS id)"
-    accounts = Func(ArrayAgg("account_id"), template=different, output_field=IntegerField())
-    counted = alerts.values(words=_cause_in_words()).annotate(
-        count=Count("pk"), accounts=accounts, first=Min("pk"), last=Max("pk")
-    )
-    found = sorted(counted, key=lambda each: (bool(each["accounts"]), -each["count"], -each["last"]))
+    found = sorted(_counted(alerts), key=lambda each: (bool(each["accounts"]), -each["count"], -each["last"]))
     first = with_numbers(Alert.objects.all()).in_bulk([each["first"] for each in found])
     return [
         Cause(_digest(each["words"]), each["count"], each["accounts"], first[each["first"]]) for each in found
     ]
+
+
+def _counted(alerts: QuerySet[Alert]) -> list[Any]:
+    """An alert's words never change, so a flood is grouped again only when it has other alerts in it."""
+    stamp = Sum(Func("pk", template="hashint8extended(%(expressions)s, 0)", output_field=DecimalField()))
+    if _floods and (known := _floods.get(alerts.aggregate(stamp=stamp)["stamp"])):
+        return known
+    # COUNT(DISTINCT) would have PostgreSQL sort every alert by its words.
+    different = "(SELECT count(DISTINCT id) FROM unnest(%(expressions)s) AS id)"
+    accounts = Func(ArrayAgg("account_id"), template=different, output_field=IntegerField())
+    grouped = alerts.values(words=_cause_in_words())
+    counted = list(
+        grouped.annotate(count=Count("pk"), accounts=accounts, first=Min("pk"), last=Max("pk"), stamp=stamp)
+    )
+    if sum(each["count"] for each in counted) > FLOOD:
+        if len(_floods) >= _MOST_REMEMBERED:
+            _floods.clear()
+        _floods[sum(each["stamp"] for each in counted)] = counted
+    return counted
 
 
 def _digest(words: str) -> str:

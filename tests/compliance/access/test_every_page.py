@@ -117,7 +117,7 @@ def faults_of_introducer(paths):
 
 @pytest.fixture
 def _less_on_each_request(monkeypatch):
-    """Each user and session is read once: test_permissions signs in afresh. Nothing here reads a template's context."""
+    """Each user is read once: test_permissions signs in afresh. Nothing here reads a template's context."""
     users, get_user = {}, auth.get_user
     sessions, get_session = {}, SessionStore._get_session_from_db
 

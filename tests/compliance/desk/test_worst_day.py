@@ -14,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from accounts.models import IntroducingBroker
+from compliance.desk import causes
 from compliance.desk.causes import new_causes
 from compliance.desk.models import LossReading
 from compliance.desk.risk import losses
@@ -26,7 +27,7 @@ from compliance.liquidation.services.dealing import not_free_to_go
 from compliance.notices.models import SIMULATED, Attempt, Notice
 from compliance.notices.queries import count_tellings, telling_of, told_at_of
 from rules.alerts.models import Alert
-from rules.alerts.services import raise_alert
+from rules.alerts.services import clear_alerts, raise_alert
 from rules.decisions.models import Decision
 from rules.engine.text import N_
 from rules.foundation.roles import Role
@@ -228,7 +229,9 @@ def test_alerts_group_by_cause_and_are_acknowledged_together(desk, floor):
     assert Alert.objects.filter(note="Asked", acknowledged_by=desk.user).count() == 4
 
 
-def test_silent_orders_are_one_cause_whatever_their_contracts(desk, floor):
+def test_silent_orders_are_one_cause_whatever_their_contracts(desk, floor, monkeypatch):
+    monkeypatch.setattr(causes, "FLOOD", 0)
+    monkeypatch.setattr(causes, "_floods", {})
     first, second = floor.holder(), floor.holder()
     Alert.objects.update(cleared_at=floor.time())
     for account, contract in ((first, "TE 202503"), (first, "TF 202503"), (second, "TX 202503")):
@@ -236,6 +239,13 @@ def test_silent_orders_are_one_cause_whatever_their_contracts(desk, floor):
         raise_alert(f"silent:{contract}", "An order in %(contract)s is silent.", **about)
     (cause,) = new_causes(desk.user)
     assert (cause.count, cause.accounts, desk.get(cause.url).context["cl"].result_count) == (3, 2, 3)
+
+    with CaptureQueriesContext(connection) as queries:
+        assert new_causes(desk.user) == [cause]
+    assert not any("GROUP BY" in query["sql"] for query in queries)
+    clear_alerts(["silent:TX 202503"], floor.time())
+    raise_alert("other", "Something else.", at=floor.time(), account_id=second.pk)
+    assert [(each.count, each.accounts) for each in new_causes(desk.user)] == [(2, 1), (1, 1)]
 
 
 @given(st.integers(0, 10**12), st.dictionaries(st.sampled_from("ABCD"), st.integers(-(10**9), 10**9)))
