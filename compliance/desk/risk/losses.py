@@ -118,8 +118,8 @@ def _add_open(losses: Losses, user: Any, at: datetime) -> None:
     for pk, weights in lost.items():
         if pk not in unpriced and worth[pk] < 0:
             losses.by_account[pk] = Decimal(round(-worth[pk]))
-            for product, share in share_out(losses.by_account[pk], weights).items():
-                losses.open[product] += share
+            for code, share in share_out(losses.by_account[pk], weights).items():
+                losses.open[code] += share
 
 
 def _add_owed(losses: Losses, user: Any) -> None:

@@ -15,7 +15,7 @@ from tests.compliance.access.routes import all_routes
 WRITES = re.compile(r"\b(INSERT INTO|UPDATE \S+ SET|DELETE FROM|COPY \S+ .*FROM STDIN|TRUNCATE)\b")
 # The event feed is numbered as it is read, and health writes to a temporary table. Neither changes a record.
 NO_RECORD = re.compile(
-    r'(INSERT INTO|DELETE FROM) "events_(stretch|gap)"|CREATE TEMPORARY TABLE [^;]* room_probe '
+    r'(INSERT INTO|DELETE FROM) "?events_(stretch|gap)\b|CREATE TEMPORARY TABLE [^;]* room_probe '
 )
 SLOW = ("/api/schema/",)
 
