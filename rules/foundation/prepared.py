@@ -90,7 +90,7 @@ def _log(database: Any, statements: Sequence[Statement]) -> None:
 def select(model: type[M], clause: str, params: Any, *, keep_plan: bool = True) -> list[M]:
     """Whole records, of a model with no JSON field. `clause` is what follows WHERE."""
     rows = run(_selecting(model, clause), params, keep_plan=keep_plan)
-    return [records_in(row, model)[0] for row in rows]
+    return [model.from_db(DEFAULT_DB_ALIAS, _names_in(model), row) for row in rows]
 
 
 def may_have(model: type[models.Model], account_ids: Collection[int], condition: str = "TRUE") -> bool:

@@ -15,7 +15,9 @@ from rules.decisions.services import Draft, record_all, subject_of
 from rules.engine.calendar import local_date
 from rules.engine.liquidation import Reason
 from rules.engine.verdicts import Verdict
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
+from rules.foundation.arrays import as_array
 from rules.foundation.bulk import insert_all, reserve_ids, update_all
 
 OrderStatus = LiquidationOrder.Status
@@ -74,11 +76,14 @@ class Worksheet:
         self._changed: dict[int, LiquidationOrder] = {}
         self._records: list[tuple[Kind, Verdict, Any, Liquidation]] = []
         self._orders_named: list[tuple[dict[str, Any], LiquidationOrder]] = []
-        still_open = {"account_id__any": account_ids, "closed_at": None}
-        for liquidation in Liquidation.objects.filter(**still_open).order_by("pk"):
+        still_open = (
+            "account_id = ANY(%s::bigint[]) AND closed_at IS NULL ORDER BY id",
+            [as_array(account_ids)],
+        )
+        for liquidation in prepared.select(Liquidation, *still_open, keep_plan=False):
             self.liquidations[liquidation.account_id].append(liquidation)
         by_id = {each.pk: each for listed in self.liquidations.values() for each in listed}
-        for order in LiquidationOrder.objects.filter(**still_open).order_by("pk") if by_id else ():
+        for order in prepared.select(LiquidationOrder, *still_open, keep_plan=False) if by_id else ():
             _put_under(order, by_id[order.liquidation_id])
             self._orders[order.account_id].append(order)
 
