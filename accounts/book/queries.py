@@ -106,9 +106,13 @@ def accounts_holding_at(moment: datetime) -> list[int]:
 def _holding_without(column: str, bound: date) -> list[int]:
     with connection.cursor() as cursor:
         cursor.execute(
-            f"""SELECT DISTINCT account_id FROM (
-                    SELECT account_id, contract, lots FROM book_lot UNION ALL
-                    SELECT account_id, contract, -lots FROM book_movement WHERE {column} > %s) AS held
+            # Only an account that has moved since needs adding up. Any other's lots are all open.
+            f"""WITH later AS (SELECT account_id, contract, lots FROM book_movement WHERE {column} > %s)
+                (SELECT DISTINCT account_id FROM book_lot EXCEPT SELECT account_id FROM later)
+                UNION SELECT account_id FROM (
+                    SELECT account_id, contract, lots FROM book_lot
+                    WHERE account_id IN (SELECT account_id FROM later)
+                    UNION ALL SELECT account_id, contract, -lots FROM later) AS held
                 GROUP BY account_id, contract HAVING sum(lots) <> 0
                 UNION SELECT id FROM accounts_account AS account WHERE omnibus AND EXISTS (
                     SELECT FROM book_lot WHERE account_id = account.id

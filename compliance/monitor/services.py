@@ -27,6 +27,7 @@ from rules.engine.risk import judge_risk
 from rules.engine.statement import Statement, compute_statement
 from rules.engine.text import N_
 from rules.engine.verdicts import Verdict
+from rules.foundation import prepared
 from rules.foundation.actors import SYSTEM
 from rules.foundation.bulk import upsert_all
 from rules.foundation.clockwork import by_now
@@ -56,6 +57,7 @@ class _Finding:
 @transaction.atomic
 def judge(account_ids: Sequence[int], at: datetime, *, skip_locked: bool = False) -> Judged:
     """Acts worst first. Gives what was asked, and the statement of each that is not to be liquidated."""
+    prepared.plan_by_index()
     locked = set(lock_accounts(account_ids, skip_locked=skip_locked))
     at = by_now(at)
     ready = locked - awaiting_adjustment(locked, at)

@@ -9,10 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 
-from django.db import Error, connection
+from django.db import Error, connection, transaction
 
 from compliance.outbox.contract import Courier
 from compliance.outbox.models import Message
+from rules.foundation import prepared
 
 LEASE = timedelta(minutes=2)
 _TABLE = Message._meta.db_table
@@ -30,7 +31,9 @@ def claim_token() -> Iterator[int]:
             cursor.execute("SELECT pg_advisory_unlock(%s)", [token])
 
 
+@transaction.atomic(savepoint=False)
 def claim_due(courier: Courier, token: int, at: datetime) -> list[Message]:
+    prepared.plan_by_index(bitmaps=False)
     claimed = Message.objects.raw(
         f"""WITH due AS MATERIALIZED (
                 SELECT id FROM {_TABLE} WHERE state = 'pending' AND topic = %s AND due_at <= %s

@@ -7,6 +7,7 @@ from math import inf
 from time import monotonic
 
 from django.conf import settings
+from django.db import transaction
 from django.db.models import Min, QuerySet
 
 from compliance.outbox.claims import LEASE, claim_abandoned, claim_due, claim_token, renew_claims
@@ -15,6 +16,7 @@ from compliance.outbox.models import Message
 from compliance.outbox.results import Interrupted, record_batch
 from compliance.outbox.sending import Sending
 from rules.engine.text import N_
+from rules.foundation import prepared
 from rules.foundation.mode import is_shadow
 
 POLL_SECONDS = 0.1
@@ -43,8 +45,11 @@ def deliver(lane: Lane, at: datetime) -> bool:
         return at if settings.SANDBOX else at + timedelta(seconds=monotonic() - started)
 
     due = _unfinished(lane, Message.State.PENDING).filter(due_at__lte=at)
-    claimed = _unfinished(lane, Message.State.SENDING).exists()
-    if (not claimed and not due.exists()) or is_shadow():
+    with transaction.atomic(savepoint=False):
+        prepared.plan_by_index(bitmaps=False)
+        claimed = _unfinished(lane, Message.State.SENDING).exists()
+        is_idle = not claimed and not due.exists()
+    if is_idle or is_shadow():
         return False
     with claim_token() as token:
         for courier in couriers(lane) if claimed else ():

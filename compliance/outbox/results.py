@@ -11,6 +11,7 @@ from compliance.outbox.contract import Courier, Result, Undeliverable
 from compliance.outbox.models import Message, Transmission
 from rules.alerts.services import clear_alerts, draft_alert, open_keys, raise_alert, raise_alerts
 from rules.engine.text import N_
+from rules.foundation import prepared
 from rules.foundation.arrays import as_array
 from rules.foundation.bulk import insert_all
 
@@ -30,6 +31,7 @@ def backoff(tries: int) -> timedelta:
 @transaction.atomic
 def record_batch(courier: Courier, batch: Sequence[Message], results: Sequence[Result], at: datetime) -> None:
     """A message of the batch that has no result was not tried, and goes back as it was."""
+    prepared.plan_by_index()
     lock_accounts({message.account_id for message in batch if message.account_id is not None})
     by_id = {result.message.pk: result for result in results}
     for message in batch:

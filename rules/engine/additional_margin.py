@@ -66,8 +66,10 @@ def _concentration(q: AccountQuestion, code: str, held: list[_Held], at_settleme
     indicator = indicator_for(largest, q.account.terms, q.thresholds)
     limit = limit_for(q.market, largest, q.account.terms)
     weigh = (limit or Limit(code, 0)).weigh
-    own, others = _sides(held, weigh), _sides(_held_elsewhere(q, code), weigh)
-    long, short = own[0] + others[0], own[1] + others[1]
+    long, short = own = _sides(held, weigh)
+    if q.account.lots_elsewhere:
+        others = _sides(_held_elsewhere(q, code), weigh)
+        long, short = long + others[0], short + others[1]
     lots = max(long, short)
     if limit is None:
         return Concentration(code, indicator, lots, amount=None if lots else ZERO)

@@ -1,6 +1,6 @@
 """An account's lots, offset and valued contract by contract."""
 
-from collections import Counter, deque
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -27,14 +27,14 @@ class Holding(NamedTuple):
 
 def offset(positions: Iterable[Position]) -> tuple[dict[str, Sequence[Position]], dict[str, Decimal]]:
     """Offset opposite lots, first in, first out: what stays open, and the points closed, by contract."""
-    queues: dict[str, deque[Position]] = {}
+    queues: dict[str, list[Position]] = {}
     closed_points: dict[str, Decimal] = {}
     two_sided: set[str] = set()
     for position in positions:
         lots, contract = position.lots, position.contract
         queue = queues.get(contract)
         if queue is None:
-            queue = queues[contract] = deque()
+            queue = queues[contract] = []
         if position.opens:
             two_sided.add(contract)
         index = 0

@@ -26,7 +26,8 @@ def family_code(product: Product) -> str:
 
 def limit_for(market: Market, product: Product, terms: Terms) -> Limit | None:
     """This trader's limit: the one published for all, or a higher one that the exchange has granted."""
-    published, own = published_limit(market, product, terms), terms.position_limits.get(family_code(product))
+    published = published_limit(market, product, terms)
+    own = terms.position_limits.get(family_code(product)) if terms.position_limits else None
     if own is None or (published is not None and published.lots >= own * published.lots_per_parent_lot):
         return published
     return Limit(family_code(product), own)

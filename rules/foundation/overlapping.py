@@ -94,7 +94,6 @@ def _begin(database: dict[str, Any], threshold: tuple[int, int, int]) -> None:
         os._exit(1)
 
     Thread(target=end_with_the_worker, daemon=True).start()
-    os.nice(5)  # the monitor and the order checks come first
     gc.set_threshold(*threshold)
     django.setup()
     connection.settings_dict.update(database)

@@ -20,6 +20,8 @@ PLAN_FOR_FEW_ROWS = Statement(
               set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)"""
 )
 _reading: ContextVar[Reading | None] = ContextVar("reading_ahead", default=None)
+_BY_INDEX = """SELECT set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true),
+                     set_config('enable_bitmapscan', %s, true)"""
 
 
 def run(statement: str, params: Any = (), *, keep_plan: bool = True) -> list[Any]:
@@ -32,6 +34,14 @@ def run(statement: str, params: Any = (), *, keep_plan: bool = True) -> list[Any
     if (reading := _reading.get()) and (rows := reading.take(asked)) is not None:
         return rows
     return _exchange(database, [asked])[0]
+
+
+def plan_by_index(*, bitmaps: bool = True) -> None:
+    """Until the transaction ends. A crash fills in seconds a table that the statistics say is empty.
+
+    Turn `bitmaps` off for a queue: only a plain scan of an index learns to skip the rows that have left it.
+    """
+    run(_BY_INDEX, ["on" if bitmaps else "off"])
 
 
 def run_all(statements: Sequence[Statement]) -> list[list[Any]]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from functools import cached_property
+from operator import attrgetter
 
 from django.db import transaction
 
@@ -24,12 +25,19 @@ from rules.engine.contracts import product_of
 from rules.engine.limits import family_code
 from rules.engine.text import N_
 from rules.engine.verdicts import Verdict
+from rules.foundation import prepared
 from rules.foundation.actors import Actor
+from rules.foundation.arrays import as_array
 from rules.foundation.bulk import insert_all, update_all
 from rules.foundation.clockwork import by_now
 from rules.market.queries import load_products
 
 _FIGURES = ("equity", "initial_margin", "maintenance_margin", "additional_margin", "risk_indicator")
+_figures_of = attrgetter(*_FIGURES)
+# Account by account: the index of days, on which today looks empty, would be read whole for each batch.
+_SINCE = f"""id = ANY(ARRAY(SELECT found.id FROM unnest(%s::bigint[]) AS wanted, LATERAL (
+    SELECT id FROM {AccountClose._meta.db_table} WHERE account_id = wanted AND day >= %s
+    ORDER BY account_id, day OFFSET 0) AS found))"""
 
 
 @dataclass
@@ -64,11 +72,12 @@ class Run:
 
 @transaction.atomic
 def close_accounts(run: Run, account_ids: Sequence[int], at: datetime) -> None:
+    prepared.plan_by_index()
     lock_accounts(account_ids)
     at = by_now(at)
-    rows = AccountClose.objects.filter(account_id__any=account_ids, day__gte=run.day)
-    earlier = {row.account_id: row for row in rows.filter(day=run.day)}
-    overtaken = set(rows.exclude(day=run.day).values_list("account_id", flat=True))
+    rows = prepared.select(AccountClose, _SINCE, [as_array(account_ids), run.day], keep_plan=False)
+    earlier = {row.account_id: row for row in rows if row.day == run.day}
+    overtaken = {row.account_id for row in rows if row.day != run.day}
     by_cash_time = defaultdict(list)
     for account_id in account_ids:
         row = earlier.get(account_id)
@@ -133,9 +142,7 @@ def _record(
             account_id=account_id, day=run.day, cash_until=cash_until
         )
         figures = {name: verdict.figures[name] for name in _FIGURES}
-        if row.decision_id in unfounded or any(
-            getattr(row, name) != value for name, value in figures.items()
-        ):
+        if row.pk is None or row.decision_id in unfounded or _figures_of(row) != tuple(figures.values()):
             changed.append(row)
         vars(row).update(figures, revision=run.revision)
         rows.append(row)

@@ -41,6 +41,7 @@ from rules.engine.liquidation import (
 from rules.engine.marks import board_for
 from rules.engine.risk import RiskOutcome, assess_risk
 from rules.engine.verdicts import Verdict
+from rules.foundation import prepared
 from rules.foundation.actors import SYSTEM
 from rules.foundation.bulk import chunks
 from rules.foundation.clockwork import by_now, is_live
@@ -88,6 +89,7 @@ def advance(
     account_ids: Collection[int], at: datetime, *, skip_locked: bool = False, in_a_request: bool = False
 ) -> int:
     """Gives how many of the accounts it could lock. A request leaves a costly plan to the worker."""
+    prepared.plan_by_index()
     locked = set(lock_accounts(account_ids, skip_locked=skip_locked))
     account_ids = [account_id for account_id in account_ids if account_id in locked]
     at = by_now(at)

@@ -5,6 +5,8 @@ from datetime import time
 from django.utils import timezone
 
 from compliance.closing.models import DayClose
+from compliance.liquidation.stalls import alert_on_stalled_orders
+from compliance.runtime.queueing import tables
 from rules.engine.calendar import moment
 from rules.foundation.actors import SYSTEM
 from rules.market.models import Price
@@ -22,6 +24,9 @@ def close(bench):
     listed = bench.book.market.prices
     prices = dict(Price.objects.filter(contract__any=listed).values_list("contract", "last"))
     set_clock(moment(DAY, time(16, 30)))
+    # Earlier rows ran no background worker. What it would have done by now is not the close's work.
+    tables.purge()
+    alert_on_stalled_orders(timezone.now())
     written = Written()
     with switched_on(bench), bench.running("worker background"), stopwatch() as timing:
         record_settlements(DAY, prices, actor=SYSTEM, at=timezone.now())
