@@ -42,13 +42,19 @@ def load_questions(
     return _load_live(read_books(account_ids, at), at, contracts)
 
 
-def load_close_questions(account_ids: Collection[int], day: date, at: datetime) -> dict[int, AccountQuestion]:
-    """The lots held at each product's regular close and their cash, and other cash up to `at`."""
+def load_close_questions(
+    account_ids: Collection[int], day: date, at: datetime, *, locked: bool = False
+) -> dict[int, AccountQuestion]:
+    """The lots held at each product's regular close and their cash, and other cash up to `at`.
+
+    It is quicker for a caller who has `locked` the accounts.
+    """
 
     def read(ids: Collection[int]) -> dict[int, Book]:
         return books_at_close(ids, day, at)
 
-    return _ask(read(account_ids), read, lambda held: load_close_market(day, held), day, at, at_close=True)
+    books = books_at_close(account_ids, day, at, locked=locked)
+    return _ask(books, read, lambda held: load_close_market(day, held), day, at, at_close=True)
 
 
 def load_questions_as_of(account_ids: Collection[int], moment: datetime) -> dict[int, AccountQuestion]:

@@ -54,7 +54,9 @@ def books_restated(
     return _undisturbed(account_ids, read)
 
 
-def books_at_close(account_ids: Collection[int], day: date, at: datetime) -> dict[int, Book]:
+def books_at_close(
+    account_ids: Collection[int], day: date, at: datetime, *, locked: bool = False
+) -> dict[int, Book]:
     """A reversal carries its movement's day, so a close that is run again sees the corrected book."""
 
     def read(ids: Collection[int]) -> dict[int, Book]:
@@ -63,7 +65,7 @@ def books_at_close(account_ids: Collection[int], day: date, at: datetime) -> dic
         _undo_cash(books, at, restated=True)
         return books
 
-    return _undisturbed(account_ids, read)
+    return read(account_ids) if locked else _undisturbed(account_ids, read)
 
 
 def _undisturbed(

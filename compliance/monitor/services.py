@@ -34,7 +34,6 @@ from rules.foundation.clockwork import by_now
 from rules.foundation.mode import is_shadow
 
 Outcome = RiskState.Outcome
-Judged = tuple[dict[int, AccountQuestion], dict[int, Statement]]
 BATCH = 500
 _FIGURES = ("equity", "initial_margin", "maintenance_margin", "risk_indicator")
 
@@ -55,7 +54,9 @@ class _Finding:
 
 
 @transaction.atomic
-def judge(account_ids: Sequence[int], at: datetime, *, skip_locked: bool = False) -> Judged:
+def judge(
+    account_ids: Sequence[int], at: datetime, *, skip_locked: bool = False
+) -> tuple[dict[int, AccountQuestion], dict[int, Statement]]:
     """Acts worst first. Gives what was asked, and the statement of each that is not to be liquidated."""
     prepared.plan_by_index()
     locked = set(lock_accounts(account_ids, skip_locked=skip_locked))

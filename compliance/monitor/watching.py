@@ -1,18 +1,15 @@
 """A pass of the monitor: the screen picks, and the engine judges, worst first."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from functools import partial
-from itertools import takewhile
 
 from compliance.monitor.charts import save_spread
 from compliance.monitor.screen import Picks, Screen, screen_for
-from compliance.monitor.services import BATCH, Judged, judge
+from compliance.monitor.services import BATCH, judge
 from compliance.monitor.shards import Shards, every_shard
 from rules.foundation.bulk import chunks
 from rules.foundation.clockwork import by_now, is_live
-from rules.foundation.overlapping import overlap
 from rules.market.history import newest_tick
 
 # Then deadlines get their turn on the worker.
@@ -52,10 +49,15 @@ def take_turn(name: str, shards: Shards, at: datetime) -> bool:
         picks = Picks(picks.urgent, [])
     elif picks.routine:
         screen.routine_at = at
-    judged = 0
-    for questions, statements in _judge_for_a_while(picks, newest, at):
+    until, judged = time.monotonic() + LONGEST_PASS_SECONDS, 0
+    for place, batch in enumerate(_batches(picks)):
+        if place > 1 and newest_tick() != newest:  # newer prices decide who is worst
+            break
+        questions, statements = judge(batch, at, skip_locked=True)
         screen.book.note_judged(questions, statements)
         judged += len(questions)
+        if time.monotonic() > until:
+            break
     _chart_if_due(screen, at)
     is_left = judged < len(picks.urgent) + len(picks.routine)
     screen.rests_until = 0 if is_left else began + _LEAST_BETWEEN_PASSES_SECONDS
@@ -64,21 +66,9 @@ def take_turn(name: str, shards: Shards, at: datetime) -> bool:
     return is_left
 
 
-def _judge_for_a_while(picks: Picks, newest: object, at: datetime) -> Iterator[Judged]:
-    until = time.monotonic() + LONGEST_PASS_SECONDS
-    first, rest = picks.urgent[:_FIRST_BATCH], list(chunks(picks.urgent[_FIRST_BATCH:], BATCH))
-    judge_now = partial(judge, at=at, skip_locked=True)
-
-    def is_turn_of(place: int) -> bool:
-        """After a batch for each thread, newer prices decide who is worst."""
-        return time.monotonic() <= until and (place < 2 or newest_tick() == newest)
-
-    if first:
-        yield judge_now(first)
-    places = takewhile(is_turn_of, range(len(rest)))
-    yield from overlap(lambda place: judge_now(rest[place]), places, count=len(rest))
-    if picks.routine and is_turn_of(len(rest) * 2):
-        yield judge_now(picks.routine[:_ROUTINE_BATCH])
+def _batches(picks: Picks) -> Iterator[Sequence[int]]:
+    first, rest, routine = picks.urgent[:_FIRST_BATCH], picks.urgent[_FIRST_BATCH:], picks.routine
+    return filter(None, [first, *chunks(rest, BATCH), routine[:_ROUTINE_BATCH]])
 
 
 def _is_recent(then: datetime | None, at: datetime) -> bool:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from rules.decisions.hashing import hash_of, stored_form
-from rules.decisions.models import Chain, Decision, SharedInput
+from rules.decisions.models import CHAIN_HEAD, Chain, Decision, SharedInput
 from rules.foundation import prepared
 from rules.foundation.arrays import as_array
 from rules.foundation.bulk import insert_all, insert_parts, mark_saved
@@ -36,15 +36,17 @@ class Part(NamedTuple):
 
 
 _READ = f"""
-    SELECT 'end', name, length, head FROM {Chain._meta.db_table} WHERE name = ANY(%(chains)s::text[])
+    SELECT 'end', name, length, {CHAIN_HEAD} FROM {Chain._meta.db_table}
+        WHERE name = ANY(%(chains)s::text[])
     UNION ALL SELECT 'part', digest, NULL, NULL FROM {SharedInput._meta.db_table}
         WHERE digest = ANY(%(parts)s::text[])
     UNION ALL SELECT 'dictionary', *, NULL FROM ({DICTIONARIES_OF_MONTH}) AS known"""
 # Both are in order, so that two batches cannot wait for each other.
 _MOVE = f"""
-    INSERT INTO {Chain._meta.db_table} AS chain (name, length, head)
-    SELECT * FROM unnest(%s::text[], %s::bigint[], %s::text[])
-    ON CONFLICT (name) DO UPDATE SET length = excluded.length, head = excluded.head
+    INSERT INTO {Chain._meta.db_table} AS chain (name, length, hashes)
+    SELECT name, length, decode(head, 'hex')
+    FROM unnest(%s::text[], %s::bigint[], %s::text[]) AS moved (name, length, head)
+    ON CONFLICT (name) DO UPDATE SET length = excluded.length, hashes = excluded.hashes, head = NULL
     WHERE chain.length = (%s::jsonb ->> chain.name)::bigint RETURNING name"""
 _SHARE = f"""
     INSERT INTO {SharedInput._meta.db_table} (digest, body, packed)

@@ -8,6 +8,7 @@ from rules.foundation.packing import PackableHash, PackableJSON, PackField
 from rules.foundation.records import AppendOnly, Kept
 
 FIRM_CHAIN = "firm"
+CHAIN_HEAD = "coalesce(head, encode(hashes, 'hex'))"  # in SQL
 
 
 def account_chain(account_id: int) -> str:
@@ -19,7 +20,8 @@ class Chain(Kept):
 
     name = models.CharField(max_length=60, primary_key=True)
     length = models.BigIntegerField(default=0)
-    head = models.CharField(max_length=64, default="")
+    head = PackableHash(part=0, max_length=64, default="")
+    hashes = PackField()
 
     class Meta(Kept.Meta):
         default_permissions = ()

@@ -11,7 +11,7 @@ from rules.engine.contracts import product_of
 from rules.engine.holdings import net_lots
 from rules.engine.limits import Limit, family_code, limit_for
 from rules.engine.margin.lots import exchange_amount
-from rules.engine.marks import Instrument, board_for
+from rules.engine.marks import Board, Instrument, board_for
 from rules.engine.products import Family, Product, ProductTerms
 from rules.engine.thresholds import Thresholds
 
@@ -58,12 +58,28 @@ def concentrations(q: AccountQuestion, *, at_settlement: bool = True) -> list[Co
     for contract, lots in net_lots(q.account.positions).items():
         product = q.market.product(product_of(contract))
         families.setdefault(family_code(product), []).append((contract, product, lots))
-    return [_concentration(q, code, families[code], at_settlement) for code in sorted(families)]
+    terms, board = q.account.terms, board_for(q.market, q.at, at_settlement)
+    is_usual = not (terms.position_limits or q.account.lots_elsewhere)
+    lines = []
+    for code in sorted(families):
+        held = families[code]
+        largest = held[0][1] if len(held) == 1 else min((product for _, product, _ in held), key=_by_size)
+        indicator = indicator_for(largest, terms, q.thresholds)
+        # Most accounts hold a few lots, far under the limit, and one answer serves all that hold as many.
+        key = (indicator, terms.category, terms.dealer, *[(each.code, lots) for _, each, lots in held])
+        line = board.uncharged.get(key) if is_usual else None
+        if line is None or line.indicator is not indicator:
+            line = _concentration(q, board, held, largest, indicator)
+            if is_usual and line.lot_margin is None:
+                board.uncharged[key] = line
+        lines.append(line)
+    return lines
 
 
-def _concentration(q: AccountQuestion, code: str, held: list[_Held], at_settlement: bool) -> Concentration:
-    largest = held[0][1] if len(held) == 1 else min((product for _, product, _ in held), key=_by_size)
-    indicator = indicator_for(largest, q.account.terms, q.thresholds)
+def _concentration(
+    q: AccountQuestion, board: Board, held: list[_Held], largest: Product, indicator: Decimal
+) -> Concentration:
+    code = family_code(largest)
     limit = limit_for(q.market, largest, q.account.terms)
     weigh = (limit or Limit(code, 0)).weigh
     long, short = own = _sides(held, weigh)
@@ -77,7 +93,6 @@ def _concentration(q: AccountQuestion, code: str, held: list[_Held], at_settleme
     here = own[short > long]  # each of a person's accounts pays for its share of the side that decides
     if lots <= allowed or not here:
         return Concentration(code, indicator, lots, limit.lots, allowed, None, ZERO)
-    board = board_for(q.market, q.at, at_settlement)
     deciding = (contract for contract, _, signed in held if (short if signed < 0 else long) == lots)
     lot_margin = max(_lot_margin(board[contract], limit) for contract in deciding)
     amount = (lots - allowed) * lot_margin * q.thresholds.additional_margin_rate

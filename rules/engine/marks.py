@@ -94,13 +94,14 @@ class Instrument:
 class Board:
     """The instruments of one market at one instant, each worked out once."""
 
-    __slots__ = ("_instruments", "_sessions", "at", "at_settlement", "derived", "market")
+    __slots__ = ("_instruments", "_sessions", "at", "at_settlement", "derived", "market", "uncharged")
 
     def __init__(self, market: Market, at: datetime, at_settlement: bool) -> None:
         self.market = market
         self.at = at
         self.at_settlement = at_settlement
         self.derived: dict[Any, Market] = {}  # this market at the next open, or under a shock
+        self.uncharged: dict[Any, Any] = {}  # holdings that bring no additional margin
         self._instruments: dict[str, Instrument] = {}
         self._sessions: dict[str, tuple[Session, date]] = {}
 

@@ -4,7 +4,7 @@ import gc
 import logging
 import multiprocessing
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextvars import copy_context
 from itertools import islice
@@ -23,18 +23,17 @@ logger = logging.getLogger(__name__)
 
 def overlap(
     work: Callable[[T], R],
-    batches: Iterable[T],
+    batches: Sequence[T],
     *,
-    count: int = 2,
     apart: bool = False,
     anywhere: bool = False,
 ) -> list[R]:
     """Each batch is a transaction on accounts of its own. After a failure no further one begins.
 
     The second runs on a thread, which gains while either waits for the database. With `apart` it runs in a
-    process, so `work` and its answers must pickle, and a batch must bear being run again. There are at most
-    `count` batches. Only a worker overlaps: a scenario must come out the same each time. With `anywhere`,
-    so does any other caller that is in no transaction.
+    process, so `work` and its answers must pickle, and a batch must bear being run again. Only a worker
+    overlaps: a scenario must come out the same each time. With `anywhere`, so does any other caller that is
+    in no transaction.
     """
     waiting, taking, failed = iter(batches), Lock(), Event()
     answers: list[R] = []
@@ -63,7 +62,7 @@ def overlap(
         finally:
             connection.close()
 
-    if count < 2 or not (is_live() or (anywhere and not connection.in_atomic_block)):
+    if len(batches) < 2 or not (is_live() or (anywhere and not connection.in_atomic_block)):
         drain(work)
         return answers
     with ThreadPoolExecutor(1, "overlap") as pool:

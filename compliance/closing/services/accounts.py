@@ -104,8 +104,8 @@ def close_accounts(run: Run, account_ids: Sequence[int], at: datetime) -> None:
 
 def _questions(account_ids: Sequence[int], day: date, cash_until: datetime) -> dict[int, AccountQuestion]:
     """However late the close runs, it is asked about its own day, from which the deadline follows."""
-    questions, day_end = load_close_questions(account_ids, day, cash_until), moment(day, time.max)
-    if cash_until <= day_end:
+    questions = load_close_questions(account_ids, day, cash_until, locked=True)
+    if cash_until <= (day_end := moment(day, time.max)):
         return questions
     return {account_id: replace(q, at=day_end) for account_id, q in questions.items()}
 

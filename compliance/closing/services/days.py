@@ -29,8 +29,8 @@ from rules.foundation.overlapping import overlap
 from rules.market.past import settlements_on
 
 Status = DayClose.Status
-BATCH = 1000
-_BATCHES_WORTH_A_PROCESS = 15  # starting one takes as long as several
+BATCH = 1500
+_BATCHES_WORTH_A_PROCESS = 10  # starting one takes as long as several
 _RETRY = timedelta(minutes=5)
 _RETRIED_FOR = timedelta(days=1)
 
@@ -82,8 +82,8 @@ def run_close(day: date, *, actor: Actor, at: datetime) -> DayClose:
     wanted -= set(done.filter(revision=close.revision).values_list("account_id", flat=True))
     run = Run(day, close.revision, settled, actor)
     batches = list(chunks(sorted(wanted), BATCH))
-    count, apart = len(batches), len(batches) >= _BATCHES_WORTH_A_PROCESS
-    for part in overlap(partial(_close_batch, run, at), batches, count=count, apart=apart):
+    apart = len(batches) >= _BATCHES_WORTH_A_PROCESS
+    for part in overlap(partial(_close_batch, run, at), batches, apart=apart):
         run.add(part)
     _finish(close, run, by_now(at))
     return close

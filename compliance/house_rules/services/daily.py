@@ -74,7 +74,7 @@ def run_daily_rules(at: datetime) -> bool:
                 each.judge(found, now)
             run.update(claimed_at=by_now(at))
 
-        overlap(judge, batches := list(chunks(ids, _READ)), count=len(batches))
+        overlap(judge, list(chunks(ids, _READ)))
         for each in judging:
             each.finish(by_now(at))
         run.update(finished_at=by_now(at), accounts=len(ids))

@@ -39,10 +39,7 @@ class LiquidationOrder(Kept, Shadowed):
     liquidation = models.ForeignKey(
         Liquidation, models.PROTECT, related_name="orders", verbose_name=_("liquidation")
     )
-    # Its liquidation's, where the database checks it.
-    account = models.ForeignKey(
-        Account, models.PROTECT, related_name="+", verbose_name=_("account"), db_constraint=False
-    )
+    account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("account"))
     reference = models.CharField(_("reference"), max_length=40)
     contract = models.CharField(_("contract"), max_length=40)
     lots = models.IntegerField(_("lots"))

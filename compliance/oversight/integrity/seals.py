@@ -12,7 +12,7 @@ from compliance.oversight.integrity.faults import Fault
 from compliance.oversight.integrity.models import Seal, SealedBlock, SealedEnd
 from compliance.oversight.integrity.rows import seal_rows
 from rules.decisions.hashing import digest_of
-from rules.decisions.models import Chain
+from rules.decisions.models import CHAIN_HEAD, Chain
 from rules.engine.calendar import local_date
 from rules.foundation.locks import lock_name
 
@@ -33,7 +33,7 @@ def make_seal(at: datetime, unless_since: datetime | None = None) -> Seal | None
         cursor.execute(
             f"""WITH sealed AS (
                     INSERT INTO {_ENDS} (chain, length, head, seal_number)
-                    SELECT name, length, head, %s FROM {Chain._meta.db_table} AS now
+                    SELECT name, length, {CHAIN_HEAD}, %s FROM {Chain._meta.db_table} AS now
                     WHERE length > COALESCE((SELECT max(length) FROM {_ENDS} WHERE chain = now.name), 0)
                     ORDER BY length, name)
                 SELECT COALESCE(sum(length), 0)::bigint FROM {Chain._meta.db_table}""",

@@ -1,4 +1,4 @@
-"""A worker runs two batches at once, and comes to what one after another would."""
+"""A worker's crash and close, in many batches and with packed rows, as on a large book."""
 
 from decimal import Decimal
 

@@ -272,7 +272,7 @@ def test_while_prices_move_figures_wait_their_turn_but_a_breach_or_a_recovery_do
 
 
 def test_a_long_pass_gives_way_to_a_newer_price(holder, monkeypatch):
-    for _other in range(4):
+    for _other in range(3):
         buy(make_account(), 1)
 
     def judge_while_a_price_comes(*args, **options):
@@ -281,9 +281,9 @@ def test_a_long_pass_gives_way_to_a_newer_price(holder, monkeypatch):
 
     for name, value in {"judge": judge_while_a_price_comes, "BATCH": 1, "_FIRST_BATCH": 1}.items():
         monkeypatch.setattr(watching, name, value)
-    assert take_turn("test", every_shard(), at("09:01")) and RiskState.objects.count() == 3
+    assert take_turn("test", every_shard(), at("09:01")) and RiskState.objects.count() == 2
     assert not take_turn("test", every_shard(), at("09:01"))
-    assert RiskState.objects.filter(outcome="liquidate").count() == 4
+    assert RiskState.objects.filter(outcome="liquidate").count() == 3
 
 
 def test_a_locked_account_holds_up_no_other_and_is_judged_afterwards(holder):

@@ -31,8 +31,11 @@ class Command(BaseCommand):
 
 
 def _give_way() -> None:
-    """On a busy machine, imports and reports wait for orders and liquidations."""
-    os.nice(10)
+    """On a busy machine, imports and reports wait for orders and liquidations.
+
+    Not by much, since an import or the close holds accounts' locks meanwhile.
+    """
+    os.nice(5)
     # Linux may share out the cores among sessions first, and the supervisor gives each worker its own.
     if os.getsid(0) == os.getpid():
         with suppress(OSError):
