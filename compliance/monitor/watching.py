@@ -17,7 +17,7 @@ LONGEST_PASS_SECONDS = 2.0
 _FIRST_BATCH = 50  # so that the very worst are committed at once
 _ROUTINE_BATCH = 100  # a new price waits for no more than this
 # A live feed and its fills ask for passes without end, which would take a whole core from the web server.
-_LEAST_BETWEEN_PASSES_SECONDS = 0.15
+_LEAST_BETWEEN_PASSES_SECONDS = 0.2
 _ROUTINE_WHILE_PRICES_MOVE = timedelta(seconds=0.5)  # between two batches
 _PAUSE_FOR_LOCKS_SECONDS = 0.05
 _CHART_EVERY = timedelta(seconds=5)

@@ -121,7 +121,7 @@ class _SharedInputs:
     def take_from(self, question: Any) -> dict[str, Any]:
         if question is None:
             return {}
-        inputs = {name: getattr(question, name) for name in _names_in(type(question))}
+        inputs = {name: getattr(question, name) for name in _names_in(question.__class__)}
         for name in SHARED_FIELDS:
             if (value := inputs.get(name)) is not None:
                 if id(value) not in self._parts:
@@ -131,7 +131,7 @@ class _SharedInputs:
 
 
 @cache
-def _names_in(question: type) -> list[str]:
+def _names_in(question: Any) -> list[str]:
     return [field.name for field in fields(question)]
 
 

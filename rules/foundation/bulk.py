@@ -63,7 +63,7 @@ def _with_literals(
             rows = [row if type(row) is list else list(row) for row in rows]
             for row in rows:
                 if row[place] is not None:
-                    row[place] = write(row[place])  # type: ignore[index]
+                    row[place] = write(row[place])
     return rows
 
 

@@ -75,7 +75,7 @@ def overlap(
 class _Process(ProcessPoolExecutor):
     def __init__(self, work: Callable[[Any], Any]) -> None:
         start = (connection.settings_dict, gc.get_threshold())
-        super().__init__(1, multiprocessing.get_context("spawn"), _begin, start)  # type: ignore[arg-type]
+        super().__init__(1, multiprocessing.get_context("spawn"), _begin, start)
         self._work = work
 
     def run(self, batch: Any) -> Any:

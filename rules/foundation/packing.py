@@ -11,7 +11,7 @@ from datetime import datetime
 from functools import lru_cache
 from hashlib import sha256
 from threading import local
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import msgspec
 import zstandard
@@ -124,7 +124,7 @@ def forget_samples() -> None:
     _samples.clear()
 
 
-class PackField(models.BinaryField):  # type: ignore[type-arg]
+class PackField(models.BinaryField[bytes | None, bytes | None]):
     """The column that holds other fields' values. It is read through them, and so loads as None."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -134,14 +134,7 @@ class PackField(models.BinaryField):  # type: ignore[type-arg]
         return "NULL::bytea", params
 
 
-if TYPE_CHECKING:
-    _Field = models.Field[Any, Any]
-    _TextField, _CharField = models.TextField[str, str], models.CharField[str, str]
-else:
-    _Field, _TextField, _CharField = models.Field, models.TextField, models.CharField
-
-
-class Packable(_Field):
+class Packable(models.Field[Any, Any]):
     """Its own column is null in a row whose `pack` column has it, as the part numbered `part`."""
 
     pack = "packed"
@@ -188,7 +181,7 @@ def decode_when_read(record: models.Model, text: bytes, names: Iterable[str]) ->
         del known[name]
 
 
-class PackableJSON(Packable, models.JSONField):  # type: ignore[type-arg]
+class PackableJSON(Packable, models.JSONField):
     descriptor_class = _DecodedWhenRead
 
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
@@ -197,14 +190,14 @@ class PackableJSON(Packable, models.JSONField):  # type: ignore[type-arg]
         return msgspec.json.decode(value[1:]) if value.startswith(_PLAIN) else self.unpacked(value, {})
 
 
-class PackableText(Packable, _TextField):
+class PackableText(Packable, models.TextField[str, str]):
     def from_db_value(self, value: Any, expression: Any, connection: Any) -> Any:
         if not isinstance(value, bytes):
             return value
         return value[1:].decode() if value.startswith(_PLAIN) else self.unpacked(value, "")
 
 
-class PackableHash(Packable, _CharField):
+class PackableHash(Packable, models.CharField[str, str]):
     """A SHA-256 in hex. Packed, it is 32 bytes of the column `hashes`."""
 
     pack = "hashes"
