@@ -5,6 +5,7 @@ from datetime import datetime
 from math import ceil
 from typing import Any
 
+from django.db.models import Q
 from django.template.loader import render_to_string
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
@@ -128,7 +129,8 @@ def _matters(user: Any, account: Account, at: datetime) -> Iterator[tuple[Any, .
     for each in of(Liquidation).filter(account=account, closed_at=None):
         why = format_html("{} {}", each.get_reason_display(), labelled(risk_indicator=each.risk_indicator))
         yield each, each.get_status_display(), why, None
-    for each in of(MarginCall).filter(account=account, closed_at=None):
+    being_enforced = Q(liquidation__isnull=False, liquidation__closed_at=None)
+    for each in of(MarginCall).filter(Q(closed_at=None) | being_enforced, account=account):
         why = _("Below maintenance margin at the close of %(day)s: %(amount)s called, %(paid)s paid.")
         yield each, each.get_status_display(), why % _owed(each, day=each.day), countdown(each.deadline)
     for each in of(Deficit).filter(account=account, closed_at=None):

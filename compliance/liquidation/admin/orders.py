@@ -158,6 +158,10 @@ class LiquidationOrderAdmin(AccountRecordAdmin):
         form=FillForm,
         when=takes_fills,
         primary=True,
+        explanation=_(
+            "The fill is dated now. If the order's session has ended, or its fill was reversed, it is dated "
+            "when the order was sent, and any close or call since then is worked out again."
+        ),
     )
     def fill(self, request: HttpRequest, order: LiquidationOrder, data: dict[str, Any]) -> None:
         check_typed_price(order.contract, data["price"], confirmed=data.pop("checked"))

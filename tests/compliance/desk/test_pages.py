@@ -144,6 +144,9 @@ def test_an_account_s_first_tab_says_how_safe_it_is_and_why(floor, signed_in, mo
     assert says("! High risk", "Short by 15,000", "114,750")
     floor.settle(21880)
     assert says("! Not safe", "Nothing is due in this session", "72,000 called, 0 paid", "21,688")
+    floor.controls(automatic=False)
+    floor.wait("2025-03-11 12:01")  # The missed call is why a liquidation is open.
+    assert says("Held for a dealer", "72,000 called, 0 paid")
 
 
 def test_a_firm_at_work_gets_the_checklist_after_its_queues(floor, signed_in):
