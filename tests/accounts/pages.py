@@ -2,6 +2,12 @@
 
 from html.parser import HTMLParser
 
+from django.urls import reverse
+
+
+class _Ignored(dict):
+    pass
+
 
 class _Inputs(HTMLParser):
     def __init__(self):
@@ -12,6 +18,8 @@ class _Inputs(HTMLParser):
         attrs = dict(attrs)
         if tag == "form":
             self.forms.append({})
+            if attrs.get("action") == reverse("set_language"):  # in every page's menu
+                self.forms[-1] = _Ignored()
         elif not self.forms:
             return
         elif tag == "input" and "name" in attrs and attrs.get("type") not in ("submit", "file"):
@@ -35,7 +43,8 @@ def form_on(response):
     parser = _Inputs()
     parser.feed(response.content.decode())
     return max(
-        (form for form in parser.forms if "csrfmiddlewaretoken" in form), key=lambda f: ("_seen" in f, len(f))
+        (form for form in parser.forms if "csrfmiddlewaretoken" in form and not isinstance(form, _Ignored)),
+        key=lambda f: ("_seen" in f, len(f)),
     )
 
 

@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime, time
 from functools import cached_property
 from operator import attrgetter
+from typing import Any
 
 from django.db import transaction
 
@@ -52,6 +54,7 @@ class Run:
     unsettled: Counter[str] = field(default_factory=Counter)  # accounts, by the product that they wait for
     unlimited: set[str] = field(default_factory=set)  # products with no known position limit
     limited: set[str] = field(default_factory=set)
+    counting: AbstractContextManager[Any] = field(default_factory=nullcontext)  # a lock, if threads share it
     is_correction: bool = False  # a late or reversed entry has asked for it
 
     def add(self, other: "Run") -> None:
@@ -111,17 +114,19 @@ def _questions(account_ids: Sequence[int], day: date, cash_until: datetime) -> d
 
 
 def _assess(run: Run, questions: Mapping[int, AccountQuestion], troubles: Troubles) -> dict[int, Verdict]:
-    verdicts = {}
+    verdicts, unsettled = {}, Counter[str]()
     for account_id, q in questions.items():
         held = {product_of(position.contract) for position in q.account.positions}
         if awaited := held - run.settled_products:
-            run.unsettled.update(awaited)
+            unsettled.update(awaited)
             continue
         with troubles.guard(account_id):
             verdicts[account_id] = verdict = assess_close(q)
             run.unlimited.update(verdict.figures["unknown_limits"])
             run.limited.update(verdict.figures["additional_margin_by_product"])
-    run.waiting += len(questions) - len(verdicts)
+    with run.counting:
+        run.waiting += len(questions) - len(verdicts)
+        run.unsettled.update(unsettled)
     return verdicts
 
 

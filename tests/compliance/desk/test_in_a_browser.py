@@ -49,6 +49,7 @@ def test_a_dealer_releases_a_liquidation_and_fills_it_by_hand(visit, monkeypatch
     screenshot(page, "risk-account")
     page.set_viewport_size({"width": 390, "height": 800})
     expect(page.locator(".fk-stacked").first).to_be_visible()
+    screenshot(page, "risk-account-on-a-phone")
     assert page.evaluate(
         "[...document.querySelectorAll('.fk-body')].every((e) => e.scrollWidth <= e.clientWidth)"
     )
