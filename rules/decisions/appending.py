@@ -20,6 +20,7 @@ from rules.foundation.packing import DICTIONARIES_OF_MONTH, LONGEST_SAMPLE, Pack
 
 End = tuple[int, str]  # a chain's length, and its last hash
 _NEW: End = (0, "")
+_MOST_IN_A_HURRY = 1000  # A larger batch is of the close, which is most of what is stored.
 
 
 class Entry(NamedTuple):
@@ -59,7 +60,8 @@ def append(entries: Sequence[Entry], parts: Collection[Part], at: datetime) -> N
     ends, stored, packer = _read({entry.decision.chain for entry in entries}, parts, at)
     for decision, content in entries:
         # A long one keeps its own columns, so that a list need not read its inputs.
-        decision.packed = packer.pack(decision.kind, content) if len(content) <= LONGEST_SAMPLE else None
+        if len(content) <= LONGEST_SAMPLE:
+            decision.packed = packer.pack(decision.kind, content, tightly=len(entries) > _MOST_IN_A_HURRY)
         if decision.packed is None:
             decision.inputs, decision.figures, decision.checks = msgspec.json.decode(content)
     _store(entries, ends, _to_share({part for part in parts if part.digest not in stored}, packer), at)

@@ -8,19 +8,21 @@ import re
 import sys
 import threading
 from collections import deque
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager, suppress
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from functools import partial
 from queue import SimpleQueue
 from tempfile import SpooledTemporaryFile
-from time import monotonic
 from typing import IO, Any
 from urllib.parse import unquote_to_bytes, urlsplit
 
+from compliance.runtime.web.turns import ORDER, OTHER, PRICE, Turns
+
 # Each has threads of its own, since every other may be waiting for a locked account.
 RESERVED_THREADS = {"/api/v1/prices": 2, "/healthz": 1}
-_URGENT = {*RESERVED_THREADS, "/api/v1/orders", "/api/v1/orders/check", "/api/v1/orders/amend"}
-_BRIEF_SECONDS, _PATIENCE_SECONDS = 0.03, 0.25
+_RANKS = dict.fromkeys(RESERVED_THREADS, PRICE) | dict.fromkeys(
+    ("/api/v1/orders", "/api/v1/orders/check", "/api/v1/orders/amend"), ORDER
+)
 LARGEST_BODY = 2**30
 _BODY_IN_MEMORY = 2**19
 _BLOCK, _BLOCKS_AHEAD = 2**16, 256  # A download holds its thread only while over 16 MB wait to be read.
@@ -40,7 +42,7 @@ class Lanes:
         self._application, self._trusted_proxy = application, trusted_proxy
         counts = {"": threads, **RESERVED_THREADS}
         self._lanes = {path: _Lane(count) for path, count in counts.items()}
-        self._turns = _Turns()
+        self._turns = Turns()
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -57,40 +59,9 @@ class Lanes:
         answer = _Answer()
         path = environ["PATH_INFO"].rstrip("/")
         environ |= {"wsgi.input": body, "CONTENT_LENGTH": str(size)}
-        async with self._turns.take(is_urgent=path in _URGENT):
+        async with self._turns.take(_RANKS.get(path, OTHER)):
             self._lanes.get(path, self._lanes[""]).submit(partial(answer.make, self._application, environ))
             return await answer.deliver(send)
-
-
-class _Turns:
-    """Threads share one interpreter, so two requests at once each take over twice as long.
-
-    An order or a price begins at once. Anything else lets those that have just begun finish first, but not
-    one that is slow or waits for a lock, and not for long.
-    """
-
-    def __init__(self) -> None:
-        self._brief_until: list[float] = []  # of each that is running, in order
-        self._queue, self._ended = asyncio.Lock(), asyncio.Event()
-
-    @asynccontextmanager
-    async def take(self, *, is_urgent: bool) -> AsyncIterator[None]:
-        if not is_urgent:
-            await self._give_way(monotonic() + _PATIENCE_SECONDS)
-        self._brief_until.append(own := monotonic() + _BRIEF_SECONDS)
-        try:
-            yield
-        finally:
-            self._brief_until.remove(own)
-            self._ended.set()
-
-    async def _give_way(self, until: float) -> None:
-        async with self._queue:
-            while self._brief_until and (left := min(self._brief_until[-1], until) - monotonic()) > 0:
-                self._ended.clear()
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(left):
-                        await self._ended.wait()
 
 
 class _Lane:

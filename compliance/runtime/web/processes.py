@@ -57,6 +57,7 @@ class Process(ASGIWorker):
     place: int  # in `Server.loads`
 
     async def _serve(self) -> None:
+        os.setsid()  # Linux may share out the cores among sessions, and would count all these as one.
         sys.setswitchinterval(_SWITCH_SECONDS)
         self.connections: set[Connection] = set()
         self.publish_load()

@@ -1,6 +1,5 @@
 """The real web server, with two processes of one thread each."""
 
-import asyncio
 import signal
 import socket
 from contextlib import ExitStack, closing
@@ -160,33 +159,3 @@ def test_only_the_trusted_proxy_says_who_asks_and_how(trusted, forwarded, addres
     assert (environ["REMOTE_ADDR"], environ["wsgi.url_scheme"]) == (address, scheme)
     assert environ["PATH_INFO"].encode("latin-1").decode() == "/風"
     assert not [key for key in environ if "FORWARDED" in key]
-
-
-@pytest.mark.parametrize(
-    ("brief", "patience", "expected"),
-    [
-        (60, 60, ["fill", "order", "fill ends", "order ends", "page", "page ends"]),
-        (0.001, 60, ["fill", "order", "page", "fill ends", "order ends", "page ends"]),
-        (60, 0.001, ["fill", "order", "page", "fill ends", "order ends", "page ends"]),
-    ],
-)
-def test_an_order_begins_at_once_and_the_rest_give_way_but_not_for_long(
-    monkeypatch, brief, patience, expected
-):
-    monkeypatch.setattr(lanes, "_BRIEF_SECONDS", brief)
-    monkeypatch.setattr(lanes, "_PATIENCE_SECONDS", patience)
-    turns, seen, may_end = lanes._Turns(), [], asyncio.Event()
-
-    async def request(name):
-        async with turns.take(is_urgent=name == "order"):
-            seen.append(name)
-            if len(seen) == expected.index("fill ends"):
-                asyncio.get_running_loop().call_soon(may_end.set)
-            await may_end.wait()
-            seen.append(f"{name} ends")
-
-    async def at_once():
-        await asyncio.wait_for(asyncio.gather(*map(request, ("fill", "page", "order"))), 30)
-
-    asyncio.run(at_once())
-    assert sorted(seen[:3]) == sorted(expected[:3]) and seen[3:] == expected[3:]

@@ -54,6 +54,12 @@ def test_only_a_frequent_kind_is_packed_and_every_row_reads_the_same():
     assert faults() == []
 
 
+def test_a_large_batch_is_packed_tightly_and_reads_the_same(monkeypatch):
+    monkeypatch.setattr(appending, "_MOST_IN_A_HURRY", 10)
+    made = record_many()
+    assert Decision.objects.get(pk=max(packed_ids())).figures == made[-1].figures and faults() == []
+
+
 def test_a_packed_row_is_under_half_the_size():
     made = record_many()
     with connection.cursor() as cursor:
