@@ -22,12 +22,15 @@ class Rank(NamedTuple):
 PRICE, ORDER, OTHER = Rank(inf, -inf), Rank(3, 0), Rank(2, 1)
 # One that has run for longer is slow or waits for a lock, and no longer holds up the others.
 BRIEF_SECONDS = 0.1
+# A feed sends its pushes one after another, so after a slow one the rest run one at a time, between pushes.
+_SLOW_PUSH_SECONDS, _PRESSED_SECONDS = 0.06, 0.5
 
 
 @dataclass(eq=False)
 class _Request:
     rank: Rank
     due: float
+    asked: float
     begun: asyncio.Event = field(default_factory=asyncio.Event)
 
 
@@ -35,10 +38,11 @@ class Turns:
     def __init__(self) -> None:
         self._waiting: list[_Request] = []
         self._running: dict[_Request, asyncio.TimerHandle] = {}
+        self._pressed_until = -inf
 
     @asynccontextmanager
     async def take(self, rank: Rank) -> AsyncIterator[None]:
-        request = _Request(rank, monotonic() + rank.patience)
+        request = _Request(rank, monotonic() + rank.patience, monotonic())
         insort(self._waiting, request, key=lambda each: each.due)
         try:
             self._begin_those_with_room()
@@ -58,10 +62,14 @@ class Turns:
             request.begun.set()
 
     def _has_room(self, rank: Rank) -> bool:
+        if rank is not PRICE and monotonic() < self._pressed_until:
+            return not self._running
         gives_way = rank is OTHER and any(each.rank is PRICE for each in self._running)
         return len(self._running) < rank.beside and not gives_way
 
     def _forget(self, request: _Request) -> None:
         if timer := self._running.pop(request, None):
             timer.cancel()
+            if request.rank is PRICE and monotonic() - request.asked > _SLOW_PUSH_SECONDS:
+                self._pressed_until = monotonic() + _PRESSED_SECONDS
         self._begin_those_with_room()

@@ -51,6 +51,23 @@ def test_prices_never_wait_orders_go_next_and_few_run_at_once(monkeypatch):
     asyncio.run(story())
 
 
+def test_after_a_slow_push_the_rest_run_one_at_a_time_for_a_while(monkeypatch):
+    monkeypatch.setattr(turns, "BRIEF_SECONDS", 600)
+
+    async def story():
+        door, now = Door(), 0
+        monkeypatch.setattr(turns, "monotonic", lambda: now)
+        await door.ask("price 1")
+        now = 1
+        await door.end("price 1")
+        assert await door.ask("order 1", "order 2", "order 3", "price 2") == ["order 1", "price 2"]
+        assert await door.end("price 2") == ["order 1"]
+        now = 2
+        assert await door.end("order 1") == ["order 2", "order 3"]
+
+    asyncio.run(story())
+
+
 def test_a_stream_of_orders_does_not_starve_the_rest(monkeypatch):
     monkeypatch.setattr(turns, "BRIEF_SECONDS", 600)
 
