@@ -42,7 +42,9 @@ def crash(bench):
     yield Figure("The first notice and orders committed", reached["first"], "s", at_most=1)
     yield Figure("All notices and orders committed", reached["all"], "s", at_most=20, scales=True)
     yield Figure("The first notice sent and its orders released", reached["first released"], "s")
-    yield Figure("All notices sent and orders released", reached["all released"], "s", scales=True)
+    yield Figure(
+        "All notices sent and orders released", reached["all released"], "s", at_most=20, scales=True
+    )
     yield Figure("Memory of the worker that holds the book", memory, "MB", at_most=1536, scales=True)
     yield Figure("Storage that it adds", written.megabytes(), "MB")
     floor = written.seconds_to_copy()
