@@ -79,7 +79,7 @@ class LiquidationOrder(Kept, Shadowed):
         ]
         indexes = [
             # No index holds what a release changes, and the table's pages are left half empty: see its
-            # migration. So releasing an order writes one row and no index, which is five times quicker.
+            # migration. So releasing an order writes one row and no index, which is three times quicker.
             models.Index(fields=["id"], condition=models.Q(closed_at=None), name="unfinished_orders")
         ]
 
